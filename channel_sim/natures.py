@@ -122,9 +122,12 @@ class _Adversary(Player):
 
     def _list_possible(self, state: str, input: str) -> list[Outcome]:
         chances = self._channel.chances(self._channel.index(state), input)
-        outcomes = self._possible[state, input] = [outcome for outcome, _ in chances]
-        if (free := self._freedom) is not None:
+        outcomes = [outcome for outcome, _ in chances]
+        if (free := self._freedom) is None:
+            outcomes = _first_of_each_effect(outcomes)
+        else:
             outcomes.sort(key=lambda outcome: -free[outcome.next])
+        self._possible[state, input] = outcomes
         return outcomes
 
     def _pick_start(self, input: str) -> str:
@@ -183,6 +186,14 @@ def freedom(channel: Channel) -> Floats:
         paths = np.add.reduceat(onward, a.state_outcomes[:-1])
         paths /= paths.max()
     return paths
+
+
+def _first_of_each_effect(outcomes: list[Outcome]) -> list[Outcome]:
+    """Where the state is seen, outcomes with one group and one next state do the same harm."""
+    firsts: dict[tuple[tuple[int, ...], int], Outcome] = {}
+    for outcome in outcomes:
+        firsts.setdefault((outcome.group, outcome.next), outcome)
+    return list(firsts.values())
 
 
 def _odds(channel: Channel, state: str, input: str) -> tuple[list[tuple[str, str]], list[float]]:

@@ -3,11 +3,12 @@
 import random
 import secrets
 from dataclasses import dataclass
+from itertools import pairwise, repeat
 from typing import Generic, NamedTuple
 
-from channel_sim.link import Logged, simulate
+from channel_sim.link import Record, simulate
 from channel_sim.natures import Nature, make_nature
-from codec.interface import Code, Message, Position, require_code
+from codec.interface import Code, Message, require_code
 from zeroerror_support.arguments import whole_number
 from zeroerror_support.cells import write_csv
 from zeroerror_support.errors import quoted
@@ -149,20 +150,21 @@ def transmit(
     encoder, decoder = code.encoder(message), code.decoder()
     player = make_nature(nature, code, decoder, random.Random(seed))
     most_uses = code.uses_for(message)
-    uses: list[tuple[Position, Logged]] = []
+    delays = forward_delay, feedback_delay
+    record = simulate(code, encoder, player, decoder, *delays, lambda n: progress(n, most_uses))
+    return Transmission(code, message, decoder.message, record.time, _trace(record), seed)
 
-    def log(use: Logged) -> None:
-        uses.append((decoder.position, use))
-        if not len(uses) % 256:
-            progress(len(uses), most_uses)
 
-    time = simulate(code, encoder, player, decoder, forward_delay, feedback_delay, log)
-    following = [position for position, _ in uses[1:]] + [decoder.position]
-    trace = [
-        Use(at, "main" if before.left else "cleanup", state, input, output, to, after.candidates)
-        for (before, (at, state, input, output, to)), after in zip(uses, following, strict=False)
-    ]
-    return Transmission(code, message, decoder.message, time, trace, seed)
+def _trace(record: Record) -> list[Use]:
+    rows = (
+        (time, "main" if before.left else "cleanup", state, input, output, to, after.candidates)
+        for (time, state, input, output, to), (before, after) in zip(
+            record.uses, pairwise(record.positions), strict=True
+        )
+    )
+    return list(
+        map(tuple.__new__, repeat(Use), rows)
+    )  # as `Use._make` does, but with no Python call
 
 
 def rate(bits: float, uses: float) -> float:

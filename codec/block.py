@@ -62,7 +62,9 @@ class VisibleBlockCode(VisibleRule, BlockCode):
         return [(output, next_state) for output, next_state in heard]
 
     def after(self, position: StatePosition, outcome: Outcome, candidates: int) -> StatePosition:
-        return StatePosition(outcome.next, candidates, position.left - 1 if position.left else 0)
+        left = position.left
+        fields = outcome.next, candidates, left - 1 if left else 0
+        return tuple.__new__(StatePosition, fields)  # in half the time of `StatePosition(*fields)`
 
     @abstractmethod
     def _weights(self, left: int, state: int) -> Sequence[int]:

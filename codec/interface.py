@@ -200,6 +200,11 @@ def require_block_code(code: object, caller: str) -> BlockCode:
     return code
 
 
+def already_over() -> ZeroErrorError:
+    """The error for a use of an end that is `done`."""
+    return ZeroErrorError("the transmission is over: the receiver knows the message")
+
+
 class End(ABC):
     """One end of the link. A copy of it, shallow or deep, goes its own way."""
 
@@ -222,10 +227,6 @@ class End(ABC):
     def _advance(self, position: Any) -> None:
         """Go on from the position that a use has led to."""
         self._enter(position)
-
-    def _require_unfinished(self) -> None:
-        if self.done:
-            raise ZeroErrorError("the transmission is over: the receiver knows the message")
 
     def __copy__(self) -> Self:
         twin = object.__new__(type(self))

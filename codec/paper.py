@@ -2,6 +2,7 @@
 
 from functools import partial
 from math import floor
+from sys import getsizeof
 from typing import Self
 
 from channel_model.channel import Channel
@@ -9,10 +10,14 @@ from channel_model.hidden import AnyChannel
 from codec.block import VisibleBlockCode
 from codec.cleanup import Cleanup, bits_to_resolve
 from codec.interface import Recipe
+from codec.splitting import Split, apportion
 from codec.visible import StatePosition
 from solver.solved import AnySolved, Solved, as_solved
 from zeroerror_support.documents import Document
 from zeroerror_support.progress import Progress, stage
+
+_KEPT_BYTES = 2**25
+"""About the most memory that a code spends on splits that it could work out again."""
 
 
 class PaperCode(VisibleBlockCode):
@@ -62,6 +67,8 @@ class PaperCode(VisibleBlockCode):
         self.solution = self.solved.solution(steps, stage(progress, 0, 2), self.start)
         self.steps = self.solution.steps
         self.messages = floor(self.solution.W(self.steps, self.start))
+        self._unrounded: dict[StatePosition, Split] = {}
+        self._spare_bytes = _KEPT_BYTES
         self.residual_bound = most = self._most_left_over(stage(progress, 1, 2))
         as_in_the_paper = len(self.channel.states) * bits_to_resolve(most)
         self.use_bound = self.steps + max(as_in_the_paper, self.cleanup.most_uses(most))
@@ -86,6 +93,9 @@ class PaperCode(VisibleBlockCode):
         choices = range(*self.channel.arrays.state_choices[state : state + 2])
         return [weights.get(choice, 0) for choice in choices]
 
+    def _main_split(self, position: StatePosition) -> Split:
+        return self._unrounded.get(position) or super()._main_split(position)
+
     def _log_room(self, position: StatePosition, next_state: int) -> float:
         return self.solution.log_count(position.left - 1, self._place(next_state))
 
@@ -97,6 +107,17 @@ class PaperCode(VisibleBlockCode):
         """The largest count that can outlast the block."""
         largest = {self.start_index: self.messages}
         for left in range(self.steps, 0, -1):
-            largest = self._carried(largest, partial(self._weights, left))
+            largest = self._carried(largest, partial(self._noted_weights, left, largest))
             progress(self.steps - left + 1, self.steps)
         return max(largest.values())
+
+    def _noted_weights(self, left: int, largest: dict[int, int], state: int) -> list[int]:
+        """The weights. If they add up to the largest count, they are its split, and that is kept.
+
+        Where W is whole and every outcome fills its next state, a transmission needs no other.
+        """
+        weights, count = self._weights(left, state), largest[state]
+        if self._spare_bytes > 0 and sum(weights) == count:
+            split = self._unrounded[StatePosition(state, count, left)] = apportion(count, weights)
+            self._spare_bytes -= getsizeof(split) + (len(split) + 2) * getsizeof(count)
+        return weights

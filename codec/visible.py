@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 from channel_model.channel import Channel
 from channel_model.hidden import AnyChannel
-from channel_model.views import Outcome
+from channel_model.views import Outcome, StateView
 from codec.cleanup import Cleanup, bits_to_resolve
-from codec.interface import Decoder, Encoder, End, Heard, Message
+from codec.interface import Decoder, Encoder, End, Heard, Message, already_over
 from codec.splitting import Split, locate, rank_after, rank_before, shares_rounded_up, survivors
 from solver.solved import AnySolved, Solved, as_solved
 from zeroerror_support.errors import ZeroErrorError
@@ -34,8 +34,22 @@ class StatePosition(NamedTuple):
         return f"<state={self.state} candidates={brief(self.candidates)} left={self.left}>"
 
 
+class Turn:
+    """What both ends need for the use that is made in one position."""
+
+    __slots__ = ("done", "latest_step", "position", "split", "view")
+
+    def __init__(self, position: StatePosition, done: bool, view: StateView, split: Split) -> None:
+        self.position, self.done, self.view, self.split = position, done, view, split
+        self.latest_step: tuple[Outcome | None, StatePosition] = None, position
+
+
 class VisibleRule(ABC):
-    """How to split in each position, for ends that hear the next state with each output."""
+    """How to split in each position, for ends that hear the next state with each output.
+
+    In a simulation both ends ask the same questions, one after the other, so the latest answers
+    are kept. They follow from the position and the outcome, and tell nothing of the message.
+    """
 
     solved: Solved
     channel: Channel
@@ -46,7 +60,7 @@ class VisibleRule(ABC):
         self.channel = self.solved.channel
         self.start = self.solved.start_for(start)
         self.start_index = self.channel.index(self.start)
-        self._latest_split: tuple[StatePosition | None, Split] = None, {}
+        self._latest_turn: Turn | None = None
 
     @cached_property
     def cleanup(self) -> Cleanup:
@@ -67,11 +81,24 @@ class VisibleRule(ABC):
 
     def split(self, position: StatePosition) -> Split:
         """How many of the candidates send each choice."""
-        latest = self._latest_split
-        if latest[0] != position:  # both ends and the adversary ask for the same one in turn
-            split = self._main_split(position) if position.left else self._cleanup_split(position)
-            latest = self._latest_split = position, split
-        return latest[1]
+        return self._main_split(position) if position.left else self._cleanup_split(position)
+
+    def turn(self, position: StatePosition) -> Turn:
+        """A position with its state's view and its split."""
+        turn = self._latest_turn
+        if turn is None or turn.position != position:
+            done = not position.left and position.candidates == 1
+            view, split = self.channel.view(position.state), {} if done else self.split(position)
+            turn = self._latest_turn = Turn(position, done, view, split)
+        return turn
+
+    def step(self, turn: Turn, outcome: Outcome) -> StatePosition:
+        """The position after an outcome. If it is impossible, no candidate is left."""
+        known, position = turn.latest_step
+        if known is not outcome:
+            position = self.after(turn.position, outcome, survivors(turn.split, outcome.group))
+            turn.latest_step = outcome, position
+        return position
 
     def _cleanup_split(self, position: StatePosition) -> Split:
         return self.cleanup.split(position.state, position.candidates)
@@ -102,7 +129,7 @@ class VisibleRule(ABC):
         The load is the candidates for each one that the next state has room for, or in the cleanup
         the bits to go.
         """
-        count = survivors(self.split(position), outcome.group)
+        count = survivors(self.turn(position).split, outcome.group)
         if position.left and count:
             load = round(log2(count) - self._log_room(position, outcome.next), 9)
         else:
@@ -120,13 +147,13 @@ class _VisibleEnd(End):
     @property
     def state(self) -> str:
         """The channel's current state."""
-        return self._view.label
+        return self._turn.view.label
 
     def _enter(self, position: StatePosition) -> None:
-        state, candidates, left = self.position = position
-        self.done = candidates == 1 and not left
-        self._view = self._rule.channel.view(state)
-        self._split = {} if self.done else self._rule.split(position)
+        turn = self._turn = self._rule.turn(position)
+        self.position, self.done = position, turn.done
+
+    _advance = _enter  # which spares a call in every use
 
 
 class VisibleEncoder(_VisibleEnd, Encoder):
@@ -134,12 +161,15 @@ class VisibleEncoder(_VisibleEnd, Encoder):
 
     def __init__(self, rule: VisibleRule, position: StatePosition, rank: int) -> None:
         self._rank = rank
+        self._sent: int | None = None
         super().__init__(rule, position)
 
     def next_input(self) -> str:
         """The input to send now. Asking again gives the same answer."""
-        self._require_unfinished()
-        return self._view.inputs[locate(self._split, self._rank)]
+        if self.done:
+            raise already_over()
+        sent = self._sent = locate(self._turn.split, self._rank)
+        return self._turn.view.inputs[sent]
 
     def observe(self, output: object, next_state: object) -> None:
         """Take the outcome that was fed back. An impossible one is refused and changes nothing.
@@ -148,15 +178,15 @@ class VisibleEncoder(_VisibleEnd, Encoder):
             output: What the receiver got.
             next_state: The state that the channel went to.
         """
-        self._require_unfinished()
-        outcome = self._view.outcome(output, next_state)
-        sent = locate(self._split, self._rank)
+        if self.done:
+            raise already_over()
+        turn = self._turn
+        outcome = turn.view.outcome(output, next_state)
+        sent = locate(turn.split, self._rank) if self._sent is None else self._sent
         if sent not in outcome.group:
-            raise self._view.cannot_cause(self._view.inputs[sent], outcome)
-        self._rank = rank_after(self._split, outcome.group, sent, self._rank)
-        self._advance(
-            self._rule.after(self.position, outcome, survivors(self._split, outcome.group))
-        )
+            raise turn.view.cannot_cause(turn.view.inputs[sent], outcome)
+        self._rank, self._sent = rank_after(turn.split, outcome.group, sent, self._rank), None
+        self._advance(self._rule.step(turn, outcome))
 
 
 class VisibleDecoder(_VisibleEnd, Decoder[Message]):
@@ -173,17 +203,19 @@ class VisibleDecoder(_VisibleEnd, Decoder[Message]):
             output: What came out of the channel.
             next_state: The state that the channel went to.
         """
-        self._require_unfinished()
-        outcome = self._view.outcome(output, next_state)
-        count = survivors(self._split, outcome.group)
-        if not count:
+        if self.done:
+            raise already_over()
+        turn = self._turn
+        outcome = turn.view.outcome(output, next_state)
+        after = self._rule.step(turn, outcome)
+        if not after.candidates:
             raise ZeroErrorError(
                 f"impossible outcome: no candidate message explains output {outcome.output!r} "
                 f"with next state {outcome.next_state!r} in state {self.state!r}"
             )
-        if count < self.position.candidates:  # otherwise no rank moved
-            self._history.append((self._split, outcome.group))
-        self._advance(self._rule.after(self.position, outcome, count))
+        if after.candidates < self.position.candidates:  # otherwise no rank moved
+            self._history.append((turn.split, outcome.group))
+        self._advance(after)
 
     @staticmethod
     def _undo(history: History, rank: int) -> int:

@@ -3,7 +3,7 @@
 from channel_model.labels import find_label
 from codec.hidden.rule import BeliefPosition, HiddenRule, Step
 from codec.hidden.splitting import Runs, choice_at, rank_after, rank_before
-from codec.interface import Decoder, Encoder, End, Message, is_finished
+from codec.interface import Decoder, Encoder, End, Message, already_over, is_finished
 from zeroerror_support.errors import ZeroErrorError, quoted
 from zeroerror_support.text import list_labels
 
@@ -19,7 +19,8 @@ class _HiddenEnd(End):
         self.position, self.done = position, is_finished(position)
 
     def _step(self, output: object) -> Step:
-        self._require_unfinished()
+        if self.done:
+            raise already_over()
         label = find_label(output, self._rule.output_index)
         if label is None:
             known = list_labels(self._rule.channel.outputs)
@@ -36,7 +37,8 @@ class HiddenEncoder(_HiddenEnd, Encoder):
 
     def next_input(self) -> str:
         """The input to send now. Asking again gives the same answer."""
-        self._require_unfinished()
+        if self.done:
+            raise already_over()
         choice = choice_at(self._rule.split(self.position), self._rank)
         return self._rule.channel.inputs[int(self._rule.beliefs.choice_input[choice])]
 

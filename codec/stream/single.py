@@ -79,7 +79,8 @@ class _Decoder(FrameDecoder, VisibleDecoder[bytes]):
     def frames(self, heard: Indices) -> Iterator[bytes]:
         """Take outcomes by their numbers in the channel, and yield the data once it is known."""
         for number in heard.tolist():
-            outcome = next((each for each in self._view.outcomes if each.number == number), None)
+            outcomes = self._turn.view.outcomes
+            outcome = next((each for each in outcomes if each.number == number), None)
             if outcome is None:
                 raise ZeroErrorError("impossible outcome: no candidate message explains it")
             self.observe(outcome.output, outcome.next_state)

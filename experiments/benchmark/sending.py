@@ -20,26 +20,29 @@ CHANNELS = ("example1", "example2", "example3", "cycle:q=5", "rll:d=2,k=7", "win
 
 
 def simulation(scale: float) -> Iterator[Result]:
-    """A transmission on Example 3 that finds no split ready, against idle ends."""
+    """A code's first transmission. Splits need rounding on the cycle, and not on Example 3."""
     steps = round(2000 * scale)
-    codes = [ze.PaperCode(ze.load("example3"), steps) for _ in range(40)]
-    message = random.Random(0).randrange(codes[0].messages)
-
-    def transmit(nature: str) -> None:
-        sent = ze.transmit(codes.pop(), message, nature=nature, seed=0)
-        require(sent.correct and sent.uses == steps, "the transmission is not whole")
-
     for nature in NATURES:
-        ours, idle = seconds(partial(transmit, nature), partial(_idle_links, steps), repeats=20)
-        what = (
-            f"`transmit` of {steps:,} uses, {nature} Nature, time against its links with idle ends"
-        )
-        detail = f"{ours / steps * 1e6:.1f} against {idle / steps * 1e6:.1f} µs a use"
-        yield Result(what, ours / idle, detail, most=2.5)
+        yield _first_transmission("example3", steps, nature)._replace(most=2.5)
+    yield _first_transmission("cycle:q=5", steps, "adversarial")
+
+
+def _first_transmission(name: str, steps: int, nature: str) -> Result:
+    codes = [ze.PaperCode(ze.load(name), steps) for _ in range(20)]
+    message, unused = random.Random(0).randrange(codes[0].messages), iter(codes)
+
+    def transmit() -> None:
+        sent = ze.transmit(next(unused), message, nature=nature, seed=0)
+        require(sent.correct and sent.main_uses == steps, "the transmission is not whole")
+
+    ours, idle = seconds(transmit, partial(_idle_links, steps), repeats=len(codes))
+    what = f"`transmit` of {steps:,} uses on `{name}`, {nature} Nature, time against idle links"
+    detail = f"{ours / steps * 1e6:.1f} against {idle / steps * 1e6:.1f} µs a use"
+    return Result(what, ours / idle, detail)
 
 
 def _idle_links(uses: int) -> None:
-    """Three processes pass a token as the model's links do: by plain events, with one timeout."""
+    """Three processes pass a token by plain events, with one timeout."""
     env = simpy.Environment()
     arrivals = [env.event() for _ in range(3)]
 

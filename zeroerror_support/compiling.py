@@ -29,8 +29,8 @@ _helpers: dict[object, str] = {}
 class Compiled(Generic[Arguments, Result]):
     """A kernel. Calling it compiles it, and `for_work` does so only if that pays."""
 
-    def __init__(self, function: Callable[Arguments, Result]) -> None:
-        self._function, self._work = function, 0.0
+    def __init__(self, function: Callable[Arguments, Result], makes_arrays: bool) -> None:
+        self._function, self._makes_arrays, self._work = function, makes_arrays, 0.0
 
     def __call__(self, *arguments: Arguments.args, **named: Arguments.kwargs) -> Result:
         return cast(Result, self.machine_code(*arguments, **named))
@@ -38,7 +38,7 @@ class Compiled(Generic[Arguments, Result]):
     @cached_property
     def machine_code(self) -> Any:
         """Numba's form of it, which compiles on its first call and keeps the result on disk."""
-        return _jit(self._function, "never")
+        return _jit(self._function, "never", self._makes_arrays)
 
     def for_work(self, microseconds: float) -> Callable[Arguments, Result]:
         """The form to use for work that plain Python would take about so long over.
@@ -56,7 +56,16 @@ class Compiled(Generic[Arguments, Result]):
 
 def compiled(function: Callable[Arguments, Result]) -> Compiled[Arguments, Result]:
     """Make a function a kernel."""
-    return Compiled(function)
+    return Compiled(function, makes_arrays=True)
+
+
+def compiled_in_place(function: Callable[Arguments, Result]) -> Compiled[Arguments, Result]:
+    """Make a kernel of a function that creates no array, and works only in those it is given.
+
+    It then counts no references. Otherwise each array that an inlined helper takes may be counted
+    up and down in every pass of a loop, which can double the time.
+    """
+    return Compiled(function, makes_arrays=False)
 
 
 def inlined(function: Kernel) -> Kernel:
@@ -79,7 +88,7 @@ def _unboxed(value: Any) -> Any:
 
 
 @cache
-def _jit(function: Any, inline: str) -> Any:
+def _jit(function: Any, inline: str, makes_arrays: bool = True) -> Any:
     """Compile a twin of the function, which sees the compiled helpers and Numba's own casts."""
     import numba
 
@@ -90,7 +99,7 @@ def _jit(function: Any, inline: str) -> Any:
         if isinstance(helper := names.get(name), FunctionType) and helper in _helpers:
             names[name] = _jit(helper, _helpers[helper])
     twin = FunctionType(function.__code__, names, argdefs=function.__defaults__)
-    kernel = numba.njit(nogil=True, error_model="numpy", inline=inline)(twin)
+    kernel = numba.njit(nogil=True, error_model="numpy", inline=inline, _nrt=makes_arrays)(twin)
     with suppress(RuntimeError):  # no folder for the cache is writable
         kernel._cache = KernelCache(twin)  # noqa: SLF001 - as `cache=True` does with its own
     return kernel

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from channel_model.arrays import owners
-from channel_sim.files.odds import BATCH, draws_for, odds_table
+from channel_sim.files.odds import BATCH, CERTAIN, draws_for, odds_table, outcomes_of
 from channel_sim.natures import Nature, freedom, make_nature
 from codec.hidden.bulk import BulkEncoder, Registers
 from codec.hidden.kernels import Tables, choice_to_send, deal, landed, mix, refill, regroup
@@ -96,7 +96,7 @@ def _tables_of(rule: HiddenStreamRule, nature: str) -> _Channel:
     a, inputs = visible.arrays, len(visible.inputs)
     ports = (owners(a.state_choices).astype(np.int64) * inputs + a.choice_input)[a.member_choices()]
     odds = odds_table(visible, ports, a.states * inputs, freedom(visible)[a.outcome_next], "random")
-    options, edges = (table.reshape(a.states * inputs, -1) for table in (odds.options, odds.edges))
+    options, edges = outcomes_of(visible, odds.members), odds.edges
     loads = np.array([[sum(m.values()) for m in mixes] for mixes in rule.polytope.mixes]).T.copy()
     adversarial = nature == "adversarial"
     return _Channel(adversarial, inputs, options, edges, a.outcome_output, a.outcome_next, loads)
@@ -104,7 +104,7 @@ def _tables_of(rule: HiddenStreamRule, nature: str) -> _Channel:
 
 @inlined
 def _drawn(options: Indices, edges: Indices, port: int, draw: int) -> int:
-    place = 0
+    place, draw = 0, draw & (CERTAIN - 1)
     for later in range(1, edges.shape[1]):
         place += edges[uint64(port), later] <= draw
     return int(options[uint64(port), uint64(place)])

@@ -6,20 +6,36 @@ the encoder is handed an outcome. Those outcomes are all that a decoder gets.
 
 from collections.abc import Iterator
 from itertools import islice
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from channel_sim.files.odds import BATCH, Odds, draws_for, odds_table
+from channel_model.channel import Channel
+from channel_sim.files.odds import BATCH, CERTAIN, draws_for, odds_table, outcomes_of
 from channel_sim.natures import Nature, as_outcome, script_is_impossible, script_ran_out
-from codec.stream.bulk_encoder import BulkEncoder, after_outcome, refilled, slot_to_send
+from codec.stream.bulk_encoder import BulkEncoder, Slots, after_outcome, port_to_send, refilled
 from codec.stream.frames import Frame
-from codec.stream.kernels import COUNT, LEFT, RANK, STATE, Phase, slot_of, unrolled
+from codec.stream.kernels import COUNT, LEFT, RANK, STATE, Width, as_width, last_started, unrolled
+from codec.stream.layouts import Layout
 from codec.stream.rule import StreamRule
 from zeroerror_support.array_types import Bytes, Indices, Integers
-from zeroerror_support.compiling import compiled, inlined, uint64
+from zeroerror_support.compiling import compiled_in_place, inlined, uint64
 
 _MICROSECONDS_A_USE = 6
+
+
+class _Answers(NamedTuple):
+    """Nature's odds, flat, with so many `places` for each port. It answers with an index in them.
+
+    That index gives the receiver its outcome, and the encoder the move that goes with it. A
+    `scripted` Nature's draw is the outcome itself, and the table only says what is possible.
+    """
+
+    scripted: bool
+    places: Width
+    edges: Indices
+    outcomes: Indices
+    moves: Indices
 
 
 def carry(
@@ -28,69 +44,81 @@ def carry(
     """Send the frames from this one on. Yield the outcomes in batches, with the bytes to go."""
     kind = nature if isinstance(nature, str) else "scripted"
     batches = draws_for(nature, seed) if isinstance(nature, str) else _script(rule, nature)
-    main, cleanup = (
-        (phase, odds_table(rule.channel, ports, len(phase.before), harm, kind))
-        for phase, ports, harm in rule.layouts
-    )
+    main, cleanup = ((each.slots, _answers(rule.channel, each, kind)) for each in rule.layouts)
     encoder = BulkEncoder(rule.start_index, frame.frame_bytes)
-    draws = np.empty(0, dtype=np.int32)
+    batch, used = np.empty(0, dtype=np.int32), 0
     while True:
         data = np.frombuffer(frame.data, dtype=np.uint8)
         converse = _converse.for_work(_MICROSECONDS_A_USE * 8 * (len(data) + 2) / float(rule.pace))
         for in_main in encoder.phases(len(data)):
-            draws = draws if draws.size else next(batches)
-            phase, odds = main if in_main else cleanup
-            outcomes = np.empty_like(draws)
-            used, impossible = converse(phase, odds, encoder.registers, data, draws, outcomes)
+            if used == len(batch):
+                yield batch, encoder.unsent
+                batch, used = next(batches), 0
+            slots, answers = main if in_main else cleanup
+            used, impossible = converse(slots, answers, encoder.registers, data, batch, used)
             if impossible:
                 raise script_is_impossible(rule.channel.states[encoder.registers[STATE]])
-            draws = draws[used:]
-            yield outcomes[:used], encoder.unsent
+        yield batch[:used], encoder.unsent
+        batch, used = batch[used:], 0
         if frame.is_last:
             return
         frame = frame.following
 
 
+def _answers(channel: Channel, layout: Layout, nature: str) -> _Answers:
+    odds = odds_table(channel, layout.ports, len(layout.slots.before), layout.harm, nature)
+    members, edges = odds.with_common_edges() if nature == "random" else odds
+    places, members = as_width(members.shape[1]), members.ravel()
+    outcomes, moves = outcomes_of(channel, members), layout.moves[members].ravel()
+    return _Answers(nature == "scripted", places, edges.ravel(), outcomes, moves)
+
+
 @inlined
 def _answer(
-    scripted: bool, options: Indices, edges: Indices, port: int, places: int, draw: int
+    scripted: bool, edges: Indices, outcomes: Indices, port: int, places: int, draw: int
 ) -> int:
-    """Nature's outcome for an input, or −1 if the script asks for one that it cannot cause."""
+    """Nature's answer to an input, or −1 if the script asks for an outcome that it cannot cause."""
+    first = port * places
     if scripted:
-        outcome = -1
-        for place in range(places):
-            if options[uint64(port * places + place)] == draw:
-                outcome = draw
-        return outcome
-    return int(options[uint64(port * places + slot_of(edges, port, places, 1, draw))])
+        answer = -1
+        for place in range(first, first + places):
+            if outcomes[uint64(place)] == draw:
+                answer = place
+        return answer
+    draw &= CERTAIN - 1
+    if len(edges) == places:
+        return first + last_started(edges, 0, places, 1, draw)
+    return last_started(edges, first, places, 1, draw)
 
 
-@compiled
+@compiled_in_place
 def _converse(
-    phase: Phase, odds: Odds, registers: Integers, frame: Bytes, draws: Indices, heard: Indices
+    slots: Slots, answers: _Answers, registers: Integers, frame: Bytes, batch: Indices, used: int
 ) -> tuple[int, bool]:
-    """Use the channel until the phase or the draws end. Returns the uses, and if Nature erred."""
-    shift, width, places = phase.shift, unrolled(phase.width), unrolled(odds.places)
-    before, kept_before, outcomes = phase.before, phase.kept_before, phase.outcomes
-    scripted, options, edges = odds.scripted, odds.options, odds.edges
-    state, count, left, rank = registers[STATE], registers[COUNT], registers[LEFT], registers[RANK]
-    used = outcome = 0
+    """Use the channel until the phase or the batch ends. Each outcome takes the place of its draw.
+
+    Returns how much of the batch is used by then, and whether Nature erred.
+    """
+    shift, width, before = slots.shift, unrolled(slots.width), slots.before
+    scripted, places, edges = answers.scripted, unrolled(answers.places), answers.edges
+    outcomes, moves = answers.outcomes, answers.moves
+    first, count = registers[STATE] * width, registers[COUNT]
+    left, rank = registers[LEFT], registers[RANK]
+    answer = 0
     while True:
         count, left, rank, over = refilled(frame, count, left, rank)
-        if over or used == len(draws):
+        if over or used == len(batch):
             break
-        slot = slot_to_send(before, shift, width, state, count, rank)
-        port = state * width + slot
-        outcome = _answer(scripted, options, edges, port, places, draws[uint64(used)])
-        if outcome < 0:
+        port = port_to_send(before, shift, width, first, count, rank)
+        answer = _answer(scripted, edges, outcomes, port, places, batch[uint64(used)])
+        if answer < 0:
             break
-        state, count, rank = after_outcome(
-            before, kept_before, outcomes, shift, width, state, count, rank, slot, outcome
-        )
-        heard[uint64(used)] = outcome
+        first, count, rank = after_outcome(moves, answer, shift, count, rank)
+        batch[uint64(used)] = outcomes[uint64(answer)]
         used += 1
-    registers[STATE], registers[COUNT], registers[LEFT], registers[RANK] = state, count, left, rank
-    return used, outcome < 0
+    registers[STATE], registers[COUNT] = first // width, count
+    registers[LEFT], registers[RANK] = left, rank
+    return used, answer < 0
 
 
 def _script(rule: StreamRule, script: Any) -> Iterator[Indices]:

@@ -1,14 +1,13 @@
 """Nature in a compiled link: a table of what each input can cause, and a draw for each use."""
 
 from collections.abc import Iterator
-from itertools import repeat
 from typing import NamedTuple
 
 import numpy as np
 
 from channel_model.arrays import owners
 from channel_model.channel import Channel
-from codec.stream.kernels import Width, as_width
+from codec.stream.kernels import NARROW
 from zeroerror_support import limits
 from zeroerror_support.array_types import Floats, Indices, Offsets
 
@@ -16,19 +15,29 @@ BATCH = 2**16
 """The uses between two returns to Python."""
 
 CERTAIN = 2**30
-"""Every draw is below this."""
+"""A draw counts only modulo this. The kernels reduce it, which spares a pass over each batch."""
+
+_FEW_PORTS = 2**10
 
 
 class Odds(NamedTuple):
-    """Nature's table: for each port, `places` outcomes, and the draws at which each starts.
+    """Nature's table. A port's row has its `members`, then −1s, and the draws where each starts."""
 
-    A `scripted` Nature's draw is the outcome itself, and the table only says what is possible.
-    """
-
-    scripted: bool
-    places: Width
-    options: Indices
+    members: Indices
     edges: Indices
+
+    def with_common_edges(self) -> "Odds":
+        """The same odds with one row of edges for all ports, if a small table can hold them.
+
+        A draw's place in the row is then found without waiting for the input.
+        """
+        if len(self.edges) > _FEW_PORTS:
+            return self
+        edges = np.unique(self.edges[self.edges < CERTAIN])
+        if len(edges) > NARROW:
+            return self
+        places = (self.edges[:, 1:, None] <= edges).sum(axis=1)
+        return Odds(np.take_along_axis(self.members, places, axis=1), edges[None])
 
 
 def odds_table(channel: Channel, ports: Offsets, rows: int, harm: Floats, nature: str) -> Odds:
@@ -45,21 +54,26 @@ def odds_table(channel: Channel, ports: Offsets, rows: int, harm: Floats, nature
         members, port, place = members[place == 0], port[place == 0], place[place == 0]
     shape = rows, int(place.max()) + 1
     limits.TABLE_BYTES.check(24 * shape[0] * shape[1])
-    options, chances = np.full(shape, -1, dtype=np.int32), np.zeros(shape)
-    options[port, place] = outcome[members]
+    table, chances = np.full(shape, -1, dtype=np.int32), np.zeros(shape)
+    table[port, place] = members
     chances[port, place] = 1
     if channel.probabilities is not None and nature == "random":
         chances[port, place] = channel.probabilities[members].astype(float)
     starts = chances.cumsum(axis=1) - chances
     edges = np.full(shape, CERTAIN, dtype=np.int32)
     edges[port, place] = np.rint(starts[port, place] / chances.sum(axis=1)[port] * CERTAIN)
-    return Odds(nature == "scripted", as_width(shape[1]), options.ravel(), edges.ravel())
+    return Odds(table, edges)
+
+
+def outcomes_of(channel: Channel, members: Indices) -> Indices:
+    """The outcome of each member in a table. A −1 stays."""
+    return np.append(owners(channel.arrays.outcome_members), np.int32(-1))[members]
 
 
 def draws_for(nature: str, seed: int) -> Iterator[Indices]:
-    """Batches without end. The adversary leaves nothing to chance, so its draws are all 0."""
+    """New batches without end. The adversary leaves nothing to chance, so its draws are all 0."""
     bits = np.random.SFC64(seed)
     while nature == "random":
-        draws = bits.random_raw(BATCH // 2).view(np.int32)
-        yield np.bitwise_and(draws, CERTAIN - 1, out=draws)
-    yield from repeat(np.zeros(BATCH, dtype=np.int32))
+        yield bits.random_raw(BATCH // 2).view(np.int32)
+    while True:
+        yield np.zeros(BATCH, dtype=np.int32)

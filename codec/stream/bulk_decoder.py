@@ -13,14 +13,13 @@ from codec.stream.kernels import (
     SOURCE,
     STATE,
     Phase,
-    skipped,
-    slot_of,
+    last_started,
     unrolled,
 )
 from codec.stream.layouts import Layouts
 from codec.stream.tables import HIGH, LOW
 from zeroerror_support.array_types import Bytes, Indices, Integers
-from zeroerror_support.compiling import compiled, uint64
+from zeroerror_support.compiling import compiled_in_place, uint64
 from zeroerror_support.errors import ZeroErrorError
 
 _PAGE = 2**16
@@ -79,7 +78,7 @@ class BulkDecoder:
         yield frame.tobytes()
 
 
-@compiled
+@compiled_in_place
 def _follow(
     phase: Phase, registers: Integers, heard: Indices, counts: Integers, events: Indices
 ) -> tuple[int, int, bool]:
@@ -122,13 +121,13 @@ def _follow(
     return taken, written, impossible
 
 
-@compiled
+@compiled_in_place
 def _unwind(
     phase: Phase, counts: Integers, events: Indices, rank: int, frame: Bytes, end: int
 ) -> tuple[int, int]:
     """The decoder's way back: undo events, filling the frame from `end` down. Returns both anew."""
-    shift, width = phase.shift, unrolled(phase.width)
-    before, kept_before, outcomes = phase.before, phase.kept_before, phase.outcomes
+    shift, runs = phase.shift, unrolled(phase.runs)
+    kept_before, skipped = phase.kept_before, phase.skipped
     for at in range(len(events) - 1, -1, -1):
         event = events[uint64(at)]
         if event < 0:
@@ -136,7 +135,7 @@ def _unwind(
                 end -= 1
                 frame[uint64(end)], rank = rank & 255, rank >> 8
         else:
-            share, state = counts[uint64(at)] >> shift, outcomes[uint64(event), SOURCE]
-            slot = slot_of(kept_before, event, width, share, rank)
-            rank += share * skipped(before, kept_before, state * width + slot, event * width + slot)
+            share = counts[uint64(at)] >> shift
+            run = last_started(kept_before, event * runs, runs, share, rank)
+            rank += share * skipped[uint64(run)]
     return rank, end

@@ -1,17 +1,26 @@
 """The stream code's compiled encoder.
 
 A use has three steps, which a compiled link inlines into its own loop around the channel:
-`refilled`, then `slot_to_send`, and after the channel has answered, `after_outcome`.
+`refilled`, then `port_to_send`, and after the channel has answered, `after_outcome`.
 """
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
-from codec.stream.kernels import COUNT, KEPT, LEFT, MASK, NEXT, RANK, skipped, slot_of
+from codec.stream.kernels import COUNT, LEFT, RANK, Width, last_started
 from codec.stream.tables import HIGH, LOW
 from zeroerror_support.array_types import Bytes, Indices
 from zeroerror_support.compiling import inlined, uint64
+
+
+class Slots(NamedTuple):
+    """One phase's splits: for each port, the weight of the slots before it in its state."""
+
+    shift: int
+    width: Width
+    before: Indices
 
 
 class BulkEncoder:
@@ -51,25 +60,20 @@ def refilled(frame: Bytes, count: int, left: int, rank: int) -> tuple[int, int, 
 
 
 @inlined
-def slot_to_send(before: Indices, shift: int, width: int, state: int, count: int, rank: int) -> int:
-    """The slot, among its state's, of the input that this rank sends."""
-    return slot_of(before, state, width, count >> shift, rank)
+def port_to_send(before: Indices, shift: int, width: int, first: int, count: int, rank: int) -> int:
+    """The port of the input that this rank sends, from the state whose ports begin at `first`."""
+    return last_started(before, first, width, count >> shift, rank)
 
 
 @inlined
 def after_outcome(
-    before: Indices,
-    kept_before: Indices,
-    outcomes: Indices,
-    shift: int,
-    width: int,
-    state: int,
-    count: int,
-    rank: int,
-    slot: int,
-    outcome: int,
+    moves: Indices, move: int, shift: int, count: int, rank: int
 ) -> tuple[int, int, int]:
-    """The next state, count and rank."""
-    share, row = count >> shift, uint64(outcome)
-    rank -= share * skipped(before, kept_before, state * width + slot, outcome * width + slot)
-    return outcomes[row, NEXT], share * outcomes[row, KEPT] + (count & outcomes[row, MASK]), rank
+    """The next state's first port, the count and the rank.
+
+    A *move* is an input with its outcome. It has four numbers in a row of the flat table.
+    """
+    share, row = count >> shift, uint64(4 * move)
+    skipped, first = moves[row], moves[row + uint64(1)]
+    kept, mask = moves[row + uint64(2)], moves[row + uint64(3)]
+    return first, share * kept + (count & mask), rank - share * skipped

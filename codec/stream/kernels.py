@@ -2,8 +2,11 @@
 
 A phase, main or cleanup, is a table of weights. A state's inputs lie in *slots*, lightest first,
 padded in front to a common width. With share = ⌊Z / 2^shift⌋, slot j starts at rank
-share·before[j], and the last slot also takes the remainder. The loops have no branch that depends
-on the data except the refill, and their indices are unsigned to spare a test for negative ones.
+share·before[j], and the last slot also takes the remainder. A *port* is state·width + slot.
+
+Each use waits for the one before it, so what sets the speed is the chain of lookups in a use, and
+the tables are made to keep that short. The loops have no branch that depends on the data except
+the refill, and their indices are unsigned to spare a test for negative ones.
 """
 
 from typing import NamedTuple
@@ -17,7 +20,8 @@ STATE, COUNT, LEFT, RANK = range(4)
 SOURCE, NEXT, KEPT, MASK = range(4)
 """The columns of `Phase.outcomes`. MASK picks the remainder, if the last slot is in the group."""
 
-_NARROW = 8
+NARROW = 8
+"""The widest row that is searched by comparing with all of it."""
 
 Width = tuple[int, ...]
 """A row's width, in a form that lets the compiler unroll the loops over a narrow row."""
@@ -25,41 +29,39 @@ Width = tuple[int, ...]
 
 def as_width(width: int) -> Width:
     """Repeat a width. A tuple's length is part of its type, and so is known when compiling."""
-    return (width,) * min(width, _NARROW + 1)
+    return (width,) * min(width, NARROW + 1)
 
 
 @inlined
 def unrolled(width: Width) -> int:
     """The inverse of `as_width`."""
-    return len(width) if len(width) <= _NARROW else width[0]
+    return len(width) if len(width) <= NARROW else width[0]
 
 
 class Phase(NamedTuple):
-    """One phase's tables, flat, with a row of slots for each state or outcome."""
+    """One phase's tables, as the decoder takes them.
+
+    The slots that an outcome keeps are its *runs*, padded in front to a common number. For each,
+    `kept_before` is the weight ahead of it that is kept too, and `skipped` the weight that is not.
+    """
 
     shift: int
-    width: Width
-    before: Indices
-    kept_before: Indices
     outcomes: Indices
+    runs: Width
+    kept_before: Indices
+    skipped: Indices
 
 
 @inlined
-def slot_of(starts: Indices, row: int, width: int, share: int, rank: int) -> int:
-    """The last slot of a row that starts at or below this rank."""
-    slot, first = 0, row * width
-    if width <= _NARROW:
+def last_started(starts: Indices, first: int, width: int, share: int, rank: int) -> int:
+    """In the row that begins at `first`, the index of the last part that starts by this rank."""
+    found = first
+    if width <= NARROW:
         for j in range(1, width):
-            slot += share * starts[uint64(first + j)] <= rank
+            found += share * starts[uint64(first + j)] <= rank
     else:
         while width > 1:
             half = width // 2
-            slot += half * (share * starts[uint64(first + slot + half)] <= rank)
+            found += half * (share * starts[uint64(found + half)] <= rank)
             width -= half
-    return slot
-
-
-@inlined
-def skipped(before: Indices, kept_before: Indices, port: int, kept_port: int) -> int:
-    """The weight ahead of a slot that an outcome rules out."""
-    return int(before[uint64(port)] - kept_before[uint64(kept_port)])
+    return found

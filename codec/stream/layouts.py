@@ -1,11 +1,13 @@
 """The stream code's tables, laid out for the compiled ends."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from channel_model.arrays import Arrays, owners
 from codec.cleanup import Cleanup
+from codec.stream.bulk_encoder import Slots
 from codec.stream.kernels import Phase, as_width
 from codec.stream.tables import WEIGHT_BITS, StreamTables
 from zeroerror_support import limits
@@ -13,14 +15,19 @@ from zeroerror_support.array_types import Floats, Indices, Integers, Offsets
 
 
 class Layout(NamedTuple):
-    """A phase, with what a Nature needs to face it.
+    """A phase for the decoder, and what the encoder and a Nature need to face each other in it.
 
-    A *port* is state·width + slot: an input, as the encoder hands it to the channel. `ports` gives
-    each member's, or −1 if its input is never sent. `harm` orders each state's outcomes by how much
-    they set the receiver back.
+    Attributes:
+        phase: The decoder's tables.
+        slots: The encoder's table of where each slot starts.
+        moves: For each member, the row that `after_outcome` takes.
+        ports: For each member, its input's port, or −1 if that is never sent.
+        harm: Orders each state's outcomes by how much they set the receiver back.
     """
 
     phase: Phase
+    slots: Slots
+    moves: Indices
     ports: Offsets
     harm: Floats
 
@@ -38,39 +45,65 @@ def lay_out(a: Arrays, cleanup: Cleanup, tables: StreamTables) -> Layouts:
 
 
 def _main(a: Arrays, tables: StreamTables) -> Layout:
-    phase, ports, kept = _phase(a, tables.weights, WEIGHT_BITS)
     log_w = np.log2(tables.mantissa) + tables.exponent
-    load = np.round(np.log2(np.maximum(kept, 1)) - log_w[a.outcome_next], 9)
-    return Layout(phase, ports, load.astype(float))
+
+    def load(kept: Indices) -> Floats:
+        return np.round(np.log2(np.maximum(kept, 1), dtype=float) - log_w[a.outcome_next], 9)
+
+    return _layout(a, tables.weights, WEIGHT_BITS, load)
 
 
 def _cleanup(a: Arrays, cleanup: Cleanup) -> Layout:
     """Each input of a state's pair has one of two shares."""
     paired = (a.state_choices[:-1, None] + cleanup.pairs).ravel()
-    phase, ports, kept = _phase(a, np.bincount(paired, minlength=len(a.choice_input)), 1)
-    delay = kept.astype(float) + cleanup.levels[a.outcome_next] / (a.states + 1)
-    return Layout(phase, ports, delay)
+    weights = np.bincount(paired, minlength=len(a.choice_input))
+    delay = cleanup.levels[a.outcome_next] / (a.states + 1)
+    return _layout(a, weights, 1, lambda kept: kept + delay)
 
 
-def _phase(a: Arrays, weights: Integers, shift: int) -> tuple[Phase, Offsets, Integers]:
-    """The phase for weights that sum to 2^shift, its ports, and what each outcome keeps."""
-    state = owners(a.state_choices)
-    width = int(np.bincount(state[weights > 0]).max())
-    limits.TABLE_BYTES.check(12 * width * (a.states + len(a.outcome_next)))
-    slot = np.empty_like(weights)
-    slot[np.lexsort((weights, state))] = np.arange(len(state)) - a.state_choices[state + 1] + width
+def _layout(a: Arrays, weights: Integers, shift: int, harm: Callable[[Indices], Floats]) -> Layout:
+    """The layout of weights that sum to 2^shift. `harm` is given what each outcome keeps."""
+    choices = a.member_choices()
+    choice_ports, width, before = _slots(a, weights)
+    ports = choice_ports[choices]
+    sent = np.flatnonzero(ports >= 0)
+    port, outcome = ports[sent], owners(a.outcome_members)[sent]
 
-    def spread(rows: int, row: Indices, choice: Offsets) -> Indices:
-        table, sent = np.zeros((rows, width), dtype=np.int32), weights[choice] > 0
-        table[row[sent], slot[choice[sent]]] = weights[choice[sent]]
-        return table
+    run, runs = _rows(len(a.outcome_next), outcome, port, weights[choices[sent]])
+    kept, kept_before = runs.sum(axis=1, dtype=np.int32), _ahead(runs)
+    skipped, mask = np.zeros_like(kept_before), np.zeros_like(kept)
+    skipped[run] = before[port] - kept_before[run]
+    mask[outcome[port % width == width - 1]] = 2**shift - 1
+    outcomes = np.column_stack([a.outcome_states(), a.outcome_next, kept, mask])
+    phase = Phase(shift, outcomes, as_width(runs.shape[1]), kept_before, skipped)
 
-    members = a.member_choices()
-    sizes = spread(a.states, state, np.arange(len(state)))
-    kept = spread(len(a.outcome_next), owners(a.outcome_members), members)
-    before, kept_before = ((t.cumsum(axis=1, dtype=np.int32) - t).ravel() for t in (sizes, kept))
-    mask = np.where(kept[:, -1], 2**shift - 1, 0)
-    columns = [a.outcome_states(), a.outcome_next, kept.sum(axis=1), mask]
-    outcomes = np.stack(columns, axis=1).astype(np.int32)
-    ports = np.where(weights > 0, state.astype(np.int64) * width + slot, -1)[members]
-    return Phase(shift, as_width(width), before, kept_before, outcomes), ports, kept.sum(axis=1)
+    moves, first = np.zeros((len(ports), 4), dtype=np.int32), a.outcome_next[outcome] * width
+    moves[sent] = np.column_stack([skipped[run], first, kept[outcome], mask[outcome]])
+    return Layout(phase, Slots(shift, as_width(width), before), moves, ports, harm(kept))
+
+
+def _slots(a: Arrays, weights: Integers) -> tuple[Offsets, int, Indices]:
+    """Each choice's port or −1, the slots in a state, and the weight before each port."""
+    sent, ports = np.flatnonzero(weights), np.full(len(weights), -1)
+    ports[sent], sizes = _rows(
+        a.states, owners(a.state_choices)[sent], weights[sent], weights[sent]
+    )
+    return ports, sizes.shape[1], _ahead(sizes)
+
+
+def _rows(count: int, row: Indices, key: Integers, sizes: Integers) -> tuple[Offsets, Indices]:
+    """Put sizes in rows, by key and padded in front. Gives each one's flat index, and the table."""
+    lengths = np.bincount(row, minlength=count)
+    width = int(lengths.max())
+    limits.TABLE_BYTES.check(12 * count * width)
+    order = np.lexsort((key, row))
+    index = np.empty_like(order)
+    index[order] = np.arange(len(row)) + np.cumsum(width - lengths)[row[order]]
+    table = np.zeros((count, width), dtype=np.int32)
+    table.ravel()[index] = sizes
+    return index, table
+
+
+def _ahead(sizes: Indices) -> Indices:
+    """For each size in a table, flat, the sum of those before it in its row."""
+    return np.ravel(sizes.cumsum(axis=1, dtype=np.int32) - sizes)

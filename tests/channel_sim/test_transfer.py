@@ -4,11 +4,13 @@ import random
 import tracemalloc
 import zlib
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import zeroerror as ze
+from channel_sim.files import odds
 from tests.samples import FIXTURES, positive_channels, ring, with_probabilities
 
 
@@ -27,7 +29,7 @@ def parts(path):
 
 def any_width(monkeypatch):
     """Use the kernels for rows of any width, so that drawn channels compile nothing new."""
-    for module in ("codec.stream.layouts", "channel_sim.files.odds"):
+    for module in ("codec.stream.layouts", "channel_sim.files.link"):
         monkeypatch.setattr(f"{module}.as_width", lambda width: (width,) * 9)
 
 
@@ -86,16 +88,24 @@ def test_random_nature_follows_the_probabilities():
     ).rate == pytest.approx(1 / 1.1, rel=0.005)
 
 
-def test_memory_does_not_grow_with_the_file(tmp_path):
+@pytest.mark.parametrize(("threads", "queued"), [(1, 0), (2, 7 * 10**6)])
+def test_memory_does_not_grow_with_the_file(threads, queued, tmp_path):
     code, peaks = ze.StreamCode(ze.load("example2")), []
     for size in (1, 10**5, 2 * 10**6):
         (tmp_path / "in").write_bytes(bytes(size))
         tracemalloc.start()
-        ze.send(code, tmp_path / "in", tmp_path / "out", transcript=tmp_path / "t", seed=0)
+        ze.send(
+            code,
+            tmp_path / "in",
+            tmp_path / "out",
+            transcript=tmp_path / "t",
+            seed=0,
+            threads=threads,
+        )
         ze.decode(tmp_path / "t", tmp_path / "out")
         peaks.append(tracemalloc.get_traced_memory()[1])
         tracemalloc.stop()
-    assert peaks[2] < peaks[1] + 10**6
+    assert peaks[2] < peaks[1] + 10**6 + queued
 
 
 def test_an_open_file_that_cannot_take_bytes():
@@ -170,3 +180,29 @@ def test_one_thread_or_two_give_the_same_transfer_and_pass_on_an_error():
 
     with pytest.raises(ze.ZeroErrorError, match="no space"):
         ze.send(code, io.BytesIO(data), Full())
+
+
+@pytest.mark.parametrize("name", ["example1:p=0.9", "example3", "cycle:q=5", "window-erasure"])
+def test_common_edges_change_no_draw(name, monkeypatch, tmp_path):
+    code, data = ze.StreamCode(ze.load(name)), random.Random(0).randbytes(300)
+    any_width(monkeypatch)
+    send(code, data, seed=5, transcript=tmp_path / "common")
+    monkeypatch.setattr(odds, "_FEW_PORTS", 0)
+    send(code, data, seed=5, transcript=tmp_path / "own")
+    assert parts(tmp_path / "common") == parts(tmp_path / "own")
+
+
+def test_common_edges_give_each_outcome_the_same_draws():
+    half, third = odds.CERTAIN // 2, odds.CERTAIN // 3
+    own = odds.Odds(
+        np.array([[4, 5, -1], [6, 7, 8], [9, -1, -1]]),
+        np.array([[0, half, odds.CERTAIN], [0, third, 2 * third], [0, odds.CERTAIN, odds.CERTAIN]]),
+    )
+    members, edges = own.with_common_edges()
+    assert edges.tolist() == [[0, third, half, 2 * third]]
+    assert members.tolist() == [[4, 4, 5, 5], [6, 7, 7, 8], [9, 9, 9, 9]]
+
+
+def test_the_decoders_tables_grow_with_the_groups_and_not_with_the_inputs():
+    main = ze.StreamCode(ze.load("cycle:q=1201")).rule.layouts.main
+    assert (len(main.slots.before), len(main.phase.skipped)) == (1201, 2 * 1201)

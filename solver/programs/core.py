@@ -22,11 +22,6 @@ class Core:
     def __reduce__(self) -> tuple[Any, ...]:
         return Core, (self._matrix.tolist(),)  # FLINT's matrices cannot be pickled
 
-    @cached_property
-    def determinant(self) -> fmpq:
-        """Zero if the matrix is singular."""
-        return self._matrix.det()
-
     def solve(self, values: Sequence[Any], transposed: bool = False) -> list[Any]:
         """The vector that the matrix takes to these values, which may be algebraic numbers."""
         if isinstance(values[0], int | fmpq):

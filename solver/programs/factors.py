@@ -15,7 +15,11 @@ from flint import fmpq, fmpq_mat
 
 from solver.programs.basis import Vector
 from solver.programs.core import Core
+from solver.programs.determinant import determinant_in_pieces
 from solver.programs.elimination import Rational, Singular, Terms, eliminate, ratio
+
+QUICK_ORDER = 400
+"""FLINT takes a fraction of a second over the determinant of a matrix of this order."""
 
 
 class Factors:
@@ -46,8 +50,10 @@ class Factors:
         determinant = fmpq(1) * prod(rows[number][x] for number, x in pivots)
         if left:
             variables = sorted(set(range(order)).difference(x for _, x in pivots))
-            self.core = Core(dense([rows[number] for number in left], variables))
-            determinant *= self.core.determinant
+            block = [rows[number] for number in left]
+            self.core = Core(whole := dense(block, variables))
+            is_quick = len(block) <= QUICK_ORDER
+            determinant *= whole.det() if is_quick else determinant_in_pieces(block, variables)
             self._hub = self._add([(sides[number], 1) for number in left])
             for x in variables:
                 self.line_of[x] = self._add([(self._hub, 1)])

@@ -8,14 +8,15 @@ from itertools import combinations
 
 import numpy as np
 import pytest
-from flint import fmpq_mat
+from flint import fmpq, fmpq_mat
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.optimize import linprog
 
 import zeroerror as ze
-from solver.programs import elimination, factored, inverse_rows, simplex, start, waiting
+from solver.programs import elimination, factored, factors, inverse_rows, simplex, start, waiting
 from solver.programs.basis import constraint
+from solver.programs.determinant import determinant_in_pieces
 from solver.programs.elimination import Singular
 from solver.programs.factored import FactoredBasis
 from solver.programs.integer import IntegerProgram
@@ -26,6 +27,7 @@ from tests.samples import channels
 SETTINGS = {
     "as it is": [],
     "dense": [(elimination, "ALWAYS_SPARSE", 0)],
+    "dense, in pieces": [(elimination, "ALWAYS_SPARSE", 0), (factors, "QUICK_ORDER", 0)],
     "never inverted": [
         (factored, "INVERSE_PER_TERM", 0),
         (inverse_rows, "EMPTY_ROWS_PER_COLUMN", 0),
@@ -274,3 +276,20 @@ for q in (47, 49):
         [sys.executable, "-c", script], capture_output=True, text=True, check=True
     )
     assert done.stdout.split() == ["False", "False", "True", "False"]
+
+
+@given(st.integers(1, 6), st.sampled_from([1, 9, 10**40]), st.randoms(use_true_random=True))
+def test_a_determinant_in_pieces_is_flints(order, size, rng):
+    def entry():
+        return rng.choice([rng.randint(-size, size), fmpq(rng.randint(-size, size), 6)])
+
+    variables = rng.sample(range(20), order)
+    rows = [{x: entry() for x in variables if rng.random() < 0.7} for _ in variables]
+    assert determinant_in_pieces(rows, variables) == factors.dense(rows, variables).det()
+
+
+@pytest.mark.parametrize("entry", [2**59 - 55, 2**58, -(10**30)])
+def test_a_determinant_that_one_solve_does_not_give(entry):
+    """It meets Hadamard's bound, most of it is cofactor, and the first prime can divide it."""
+    rows = [{x: entry} for x in range(5)]
+    assert determinant_in_pieces(rows, range(5)) == entry**5

@@ -1,7 +1,8 @@
 """Checking a channel's transitions, given as rows or as indices, and sorting them into arrays."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from itertools import compress
+from itertools import compress, count
 from typing import NamedTuple
 
 import numpy as np
@@ -89,16 +90,19 @@ def _numbered_rows(
 ) -> tuple[RowLabels, list[str], list[object] | None]:
     """Number the labels in the order that they appear."""
     (state, input, output, next_state), chances = _columns(rows)
-    both = to_labels(state + next_state, "states")
-    labelled = [
-        both[: len(state)],
-        to_labels(input, "inputs"),
-        to_labels(output, "outputs"),
-        both[len(state) :],
-    ]
-    states, inputs, outputs = (list(dict.fromkeys(each)) for each in (both, *labelled[1:3]))
-    columns = np.array(list(map(_numbered, labelled, (states, inputs, outputs, states))))
+    state.extend(next_state)
+    states, both = _in_order_of_appearance(to_labels(state, "states"))
+    inputs, sent = _in_order_of_appearance(to_labels(input, "inputs"))
+    outputs, received = _in_order_of_appearance(to_labels(output, "outputs"))
+    columns = np.array([both[: len(sent)], sent, received, both[len(sent) :]])
     return RowLabels(states, inputs, columns), outputs, chances
+
+
+def _in_order_of_appearance(column: list[str]) -> tuple[list[str], Indices]:
+    """The distinct labels, and each cell's number. One pass, as each lookup can miss the cache."""
+    numbers: defaultdict[str, int] = defaultdict(count().__next__)
+    numbered = np.fromiter(map(numbers.__getitem__, column), dtype=np.int32, count=len(column))
+    return list(numbers), numbered
 
 
 def _columns(rows: Iterable[Sequence[object]]) -> tuple[list[list[object]], list[object] | None]:
@@ -156,12 +160,12 @@ def _assembled(
 ) -> Parts:
     """The states past the first `defined` are named only as next states."""
     states, inputs, columns = rows
-    count = columns.shape[1]
+    size = columns.shape[1]
     limits.STATES.check(len(states))
-    limits.TRANSITIONS.check(count)
+    limits.TRANSITIONS.check(size)
     check_text([*states, *inputs, *outputs])
-    values = None if chances is None else read_probabilities(chances, count)
-    possible = np.arange(count) if values is None else np.flatnonzero(values.astype(bool))
+    values = None if chances is None else read_probabilities(chances, size)
+    possible = np.arange(size) if values is None else np.flatnonzero(values.astype(bool))
     if not possible.size:
         raise ZeroErrorError("a channel needs at least one possible transition")
     state, input, output, next_state = columns if values is None else columns[:, possible]

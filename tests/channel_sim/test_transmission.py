@@ -1,4 +1,5 @@
 from collections import Counter
+from functools import partial
 from math import log2
 
 import pytest
@@ -43,6 +44,16 @@ def test_the_adversary_reaches_the_true_worst_case(kind, name):
     code = kind(ze.load(name), 21)
     result = ze.run(code, trials=40, nature="adversarial", seed=0)
     assert result.max_uses == ze.verify(code).worst_uses
+
+
+@given(block_codes(ze.PaperCode, max_inputs=7), st.integers(0, 99))
+def test_the_adversary_takes_the_first_of_the_most_harmful_outcomes(code, seed):
+    channel, decoder = code.channel, code.decoder()
+    for use in ze.run(code, nature="adversarial", seed=seed).worst.trace:
+        possible = [outcome for outcome, _ in channel.chances(channel.index(use.state), use.input)]
+        worst = max(possible, key=partial(code.harm, decoder.position))
+        assert (use.output, use.next_state) == (worst.output, worst.next_state)
+        decoder.observe(use.output, use.next_state)
 
 
 def test_the_adversary_drags_out_the_cleanup():

@@ -3,7 +3,8 @@
 import random
 import secrets
 from dataclasses import dataclass
-from itertools import pairwise, repeat
+from functools import partial
+from itertools import pairwise
 from typing import Generic, NamedTuple
 
 from channel_sim.link import Record, simulate
@@ -162,9 +163,8 @@ def _trace(record: Record) -> list[Use]:
             record.uses, pairwise(record.positions), strict=True
         )
     )
-    return list(
-        map(tuple.__new__, repeat(Use), rows)
-    )  # as `Use._make` does, but with no Python call
+    as_use = partial(tuple.__new__, Use)  # as `Use._make` does, but with no Python call
+    return list(map(as_use, rows))
 
 
 def rate(bits: float, uses: float) -> float:

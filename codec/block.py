@@ -7,7 +7,8 @@ from itertools import accumulate
 from channel_model.views import Outcome
 from codec.interface import BlockCode, Deal, Heard, Position, Share
 from codec.splitting import Split, apportion, survivors
-from codec.visible import StatePosition, VisibleDecoder, VisibleEncoder, VisibleRule
+from codec.visible import StatePosition, VisibleRule
+from codec.visible_ends import VisibleDecoder, VisibleEncoder
 from zeroerror_support.errors import ZeroErrorError
 from zeroerror_support.numerals import brief
 

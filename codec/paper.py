@@ -16,7 +16,7 @@ from solver.solved import AnySolved, Solved, as_solved
 from zeroerror_support.documents import Document
 from zeroerror_support.progress import Progress, stage
 
-_KEPT_BYTES = 2**25
+_KEPT_BYTES = 2**24
 """About the most memory that a code spends on splits that it could work out again."""
 
 

@@ -26,4 +26,4 @@ def test_the_benchmark_runs_and_its_baselines_agree():
     table = run(
         "experiments.benchmark", "--quick", "exact", "step", "capacity", "simulation", "reading"
     )
-    assert (table.count("HiGHS"), table.count("`linprog`"), table.count("idle ends")) == (2, 1, 2)
+    assert (table.count("HiGHS"), table.count("`linprog`"), table.count("idle links")) == (2, 1, 3)

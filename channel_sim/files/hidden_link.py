@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from channel_model.arrays import owners
-from channel_sim.files.odds import BATCH, CERTAIN, draws_for, odds_table, outcomes_of
+from channel_sim.files.odds import BATCH, CERTAIN, draws_for, odds_table
 from channel_sim.natures import Nature, freedom, make_nature
 from codec.hidden.bulk import BulkEncoder, Registers
 from codec.hidden.kernels import Tables, choice_to_send, deal, landed, mix, refill, regroup
@@ -96,10 +96,12 @@ def _tables_of(rule: HiddenStreamRule, nature: str) -> _Channel:
     a, inputs = visible.arrays, len(visible.inputs)
     ports = (owners(a.state_choices).astype(np.int64) * inputs + a.choice_input)[a.member_choices()]
     odds = odds_table(visible, ports, a.states * inputs, freedom(visible)[a.outcome_next], "random")
-    options, edges = outcomes_of(visible, odds.members), odds.edges
+    options = np.where(odds.members < 0, odds.members, owners(a.outcome_members)[odds.members])
     loads = np.array([[sum(m.values()) for m in mixes] for mixes in rule.polytope.mixes]).T.copy()
     adversarial = nature == "adversarial"
-    return _Channel(adversarial, inputs, options, edges, a.outcome_output, a.outcome_next, loads)
+    return _Channel(
+        adversarial, inputs, options, odds.edges, a.outcome_output, a.outcome_next, loads
+    )
 
 
 @inlined

@@ -10,8 +10,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from channel_model.arrays import owners
 from channel_model.channel import Channel
-from channel_sim.files.odds import BATCH, CERTAIN, draws_for, odds_table, outcomes_of
+from channel_sim.files.odds import BATCH, CERTAIN, draws_for, odds_table
 from channel_sim.natures import Nature, as_outcome, script_is_impossible, script_ran_out
 from codec.stream.bulk_encoder import BulkEncoder, Slots, after_outcome, port_to_send, refilled
 from codec.stream.frames import Frame
@@ -24,16 +25,21 @@ from zeroerror_support.compiling import compiled_in_place, inlined, uint64
 _MICROSECONDS_A_USE = 6
 
 
-class _Answers(NamedTuple):
-    """Nature's odds, flat, with so many `places` for each port. It answers with an index in them.
+_SCRIPTED, _COMMON_EDGES, _OWN_EDGES = range(3)
 
-    That index gives the receiver its outcome, and the encoder the move that goes with it. A
-    `scripted` Nature's draw is the outcome itself, and the table only says what is possible.
+
+class _Answers(NamedTuple):
+    """Nature's odds, flat, with so many `places` for each port.
+
+    Nature answers with an index, which gives the receiver its outcome and the encoder its move.
+    That index is a member's. With common edges it is the place itself, which spares a lookup. A
+    scripted Nature's draw is the outcome, and the table only says what is possible.
     """
 
-    scripted: bool
+    kind: int
     places: Width
     edges: Indices
+    members: Indices
     outcomes: Indices
     moves: Indices
 
@@ -52,7 +58,8 @@ def carry(
         converse = _converse.for_work(_MICROSECONDS_A_USE * 8 * (len(data) + 2) / float(rule.pace))
         for in_main in encoder.phases(len(data)):
             if used == len(batch):
-                yield batch, encoder.unsent
+                if used:
+                    yield batch, encoder.unsent
                 batch, used = next(batches), 0
             slots, answers = main if in_main else cleanup
             used, impossible = converse(slots, answers, encoder.registers, data, batch, used)
@@ -67,28 +74,29 @@ def carry(
 
 def _answers(channel: Channel, layout: Layout, nature: str) -> _Answers:
     odds = odds_table(channel, layout.ports, len(layout.slots.before), layout.harm, nature)
-    members, edges = odds.with_common_edges() if nature == "random" else odds
-    places, members = as_width(members.shape[1]), members.ravel()
-    outcomes, moves = outcomes_of(channel, members), layout.moves[members].ravel()
-    return _Answers(nature == "scripted", places, edges.ravel(), outcomes, moves)
+    kind = _SCRIPTED if nature == "scripted" else _OWN_EDGES
+    outcomes, moves = owners(channel.arrays.outcome_members), layout.moves
+    if kind != _SCRIPTED and (common := odds.with_common_edges()):
+        kind, odds = _COMMON_EDGES, common
+        outcomes, moves = outcomes[odds.members], moves[odds.members]
+    tables = odds.edges, odds.members, outcomes, moves
+    return _Answers(kind, as_width(odds.members.shape[1]), *map(np.ravel, tables))
 
 
 @inlined
-def _answer(
-    scripted: bool, edges: Indices, outcomes: Indices, port: int, places: int, draw: int
-) -> int:
+def _answer(answers: _Answers, port: int, draw: int) -> int:
     """Nature's answer to an input, or −1 if the script asks for an outcome that it cannot cause."""
-    first = port * places
-    if scripted:
-        answer = -1
-        for place in range(first, first + places):
-            if outcomes[uint64(place)] == draw:
-                answer = place
-        return answer
-    draw &= CERTAIN - 1
-    if len(edges) == places:
-        return first + last_started(edges, 0, places, 1, draw)
-    return last_started(edges, first, places, 1, draw)
+    places = unrolled(answers.places)
+    first, chance = port * places, draw & (CERTAIN - 1)
+    if answers.kind == _COMMON_EDGES:
+        return first + last_started(answers.edges, 0, places, 1, chance)
+    if answers.kind == _OWN_EDGES:
+        return int(answers.members[uint64(last_started(answers.edges, first, places, 1, chance))])
+    for place in range(first, first + places):
+        member = int(answers.members[uint64(place)])
+        if member >= 0 and answers.outcomes[uint64(member)] == draw:
+            return member
+    return -1
 
 
 @compiled_in_place
@@ -100,7 +108,6 @@ def _converse(
     Returns how much of the batch is used by then, and whether Nature erred.
     """
     shift, width, before = slots.shift, unrolled(slots.width), slots.before
-    scripted, places, edges = answers.scripted, unrolled(answers.places), answers.edges
     outcomes, moves = answers.outcomes, answers.moves
     first, count = registers[STATE] * width, registers[COUNT]
     left, rank = registers[LEFT], registers[RANK]
@@ -110,7 +117,7 @@ def _converse(
         if over or used == len(batch):
             break
         port = port_to_send(before, shift, width, first, count, rank)
-        answer = _answer(scripted, edges, outcomes, port, places, batch[uint64(used)])
+        answer = _answer(answers, port, batch[uint64(used)])
         if answer < 0:
             break
         first, count, rank = after_outcome(moves, answer, shift, count, rank)

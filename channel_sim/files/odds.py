@@ -26,16 +26,16 @@ class Odds(NamedTuple):
     members: Indices
     edges: Indices
 
-    def with_common_edges(self) -> "Odds":
+    def with_common_edges(self) -> "Odds | None":
         """The same odds with one row of edges for all ports, if a small table can hold them.
 
         A draw's place in the row is then found without waiting for the input.
         """
-        if len(self.edges) > _FEW_PORTS:
-            return self
+        if len(self.edges) > _FEW_PORTS and self.edges.shape[1] > 1:
+            return None
         edges = np.unique(self.edges[self.edges < CERTAIN])
         if len(edges) > NARROW:
-            return self
+            return None
         places = (self.edges[:, 1:, None] <= edges).sum(axis=1)
         return Odds(np.take_along_axis(self.members, places, axis=1), edges[None])
 
@@ -63,11 +63,6 @@ def odds_table(channel: Channel, ports: Offsets, rows: int, harm: Floats, nature
     edges = np.full(shape, CERTAIN, dtype=np.int32)
     edges[port, place] = np.rint(starts[port, place] / chances.sum(axis=1)[port] * CERTAIN)
     return Odds(table, edges)
-
-
-def outcomes_of(channel: Channel, members: Indices) -> Indices:
-    """The outcome of each member in a table. A −1 stays."""
-    return np.append(owners(channel.arrays.outcome_members), np.int32(-1))[members]
 
 
 def draws_for(nature: str, seed: int) -> Iterator[Indices]:

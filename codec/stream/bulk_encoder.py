@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from codec.stream.kernels import COUNT, LEFT, RANK, Width, last_started
+from codec.stream.kernels import COUNT, KEPT, LEFT, MASK, NEXT, RANK, SKIPPED, Width, last_started
 from codec.stream.tables import HIGH, LOW
 from zeroerror_support.array_types import Bytes, Indices
 from zeroerror_support.compiling import inlined, uint64
@@ -71,9 +71,10 @@ def after_outcome(
 ) -> tuple[int, int, int]:
     """The next state's first port, the count and the rank.
 
-    A *move* is an input with its outcome. It has four numbers in a row of the flat table.
+    A *move* is an input with its outcome. The table of them is flat, since the compiler would
+    otherwise not know the length of a row.
     """
     share, row = count >> shift, uint64(4 * move)
-    skipped, first = moves[row], moves[row + uint64(1)]
-    kept, mask = moves[row + uint64(2)], moves[row + uint64(3)]
+    skipped, first = moves[row + uint64(SKIPPED)], moves[row + uint64(NEXT)]
+    kept, mask = moves[row + uint64(KEPT)], moves[row + uint64(MASK)]
     return first, share * kept + (count & mask), rank - share * skipped

@@ -20,6 +20,9 @@ STATE, COUNT, LEFT, RANK = range(4)
 SOURCE, NEXT, KEPT, MASK = range(4)
 """The columns of `Phase.outcomes`. MASK picks the remainder, if the last slot is in the group."""
 
+SKIPPED = SOURCE
+"""The encoder's moves have the same columns but for this one, and their NEXT is a first port."""
+
 NARROW = 8
 """The widest row that is searched by comparing with all of it."""
 

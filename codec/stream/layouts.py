@@ -8,7 +8,7 @@ import numpy as np
 from channel_model.arrays import Arrays, owners
 from codec.cleanup import Cleanup
 from codec.stream.bulk_encoder import Slots
-from codec.stream.kernels import Phase, as_width
+from codec.stream.kernels import NEXT, SKIPPED, Phase, as_width
 from codec.stream.tables import WEIGHT_BITS, StreamTables
 from zeroerror_support import limits
 from zeroerror_support.array_types import Floats, Indices, Integers, Offsets
@@ -77,8 +77,9 @@ def _layout(a: Arrays, weights: Integers, shift: int, harm: Callable[[Indices], 
     outcomes = np.column_stack([a.outcome_states(), a.outcome_next, kept, mask])
     phase = Phase(shift, outcomes, as_width(runs.shape[1]), kept_before, skipped)
 
-    moves, first = np.zeros((len(ports), 4), dtype=np.int32), a.outcome_next[outcome] * width
-    moves[sent] = np.column_stack([skipped[run], first, kept[outcome], mask[outcome]])
+    moves = outcomes[owners(a.outcome_members)]
+    moves[sent, SKIPPED] = skipped[run]
+    moves[:, NEXT] *= width
     return Layout(phase, Slots(shift, as_width(width), before), moves, ports, harm(kept))
 
 

@@ -23,7 +23,8 @@ from codec.stream.tables import (
     StreamTables,
     bits_per_use,
 )
-from codec.visible import StatePosition, VisibleDecoder, VisibleEncoder, VisibleRule
+from codec.visible import StatePosition, VisibleRule
+from codec.visible_ends import VisibleDecoder, VisibleEncoder
 from solver.solved import Solved
 from zeroerror_support.documents import Document
 from zeroerror_support.errors import ZeroErrorError

@@ -12,7 +12,8 @@ from codec.splitting import Split, apportion
 from codec.stream.frames import Frame, FrameDecoder, FrameEncoder
 from codec.stream.rule import StreamRule
 from codec.stream.tables import COUNT_BITS, StreamTables
-from codec.visible import StatePosition, VisibleDecoder, VisibleEncoder
+from codec.visible import StatePosition
+from codec.visible_ends import VisibleDecoder, VisibleEncoder
 from solver.solved import Solved
 from zeroerror_support.array_types import Indices
 from zeroerror_support.errors import ZeroErrorError

@@ -20,7 +20,11 @@ CHANNELS = ("example1", "example2", "example3", "cycle:q=5", "rll:d=2,k=7", "win
 
 
 def simulation(scale: float) -> Iterator[Result]:
-    """A code's first transmission. Splits need rounding on the cycle, and not on Example 3."""
+    """A code's first transmission.
+
+    On Example 3 no split needs rounding, so the code has them all from when it was built. On the
+    cycle it has none.
+    """
     steps = round(2000 * scale)
     for nature in NATURES:
         yield _first_transmission("example3", steps, nature)._replace(most=2.5)

@@ -1,8 +1,8 @@
 """The determinant of a large matrix, by many short calls into FLINT.
 
 FLINT's own takes one call, which holds up Ctrl-C and all signs of progress: 3 s for 900 rows.
-This takes as long in all. One solve gives most of the determinant as its denominator, and the
-cofactor comes from its remainders modulo primes, up to Hadamard's bound.
+This takes as long in all, or twice that with fractions. One solve gives most of the determinant as
+its denominator, and the cofactor comes from its remainders modulo primes, up to Hadamard's bound.
 """
 
 import random

@@ -2,6 +2,7 @@
 
 import copy
 import io
+import pickle
 
 import pytest
 
@@ -30,3 +31,10 @@ def test_both_twins_finish_the_transmission(build, message, duplicate):
             encoder.observe(use.output, use.next_state)
             decoder.observe(use.output, use.next_state)
     assert [decoder.message for _, decoder in pairs] == [message, message]
+
+
+@pytest.mark.parametrize("protocol", [0, pickle.HIGHEST_PROTOCOL])
+@pytest.mark.parametrize(("build", "message"), CASES.values(), ids=CASES)
+def test_a_code_that_has_been_used_can_be_pickled(build, message, protocol):
+    trace = ze.transmit(code := build(), message, seed=1).trace
+    assert ze.transmit(pickle.loads(pickle.dumps(code, protocol)), message, seed=1).trace == trace

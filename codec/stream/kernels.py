@@ -60,8 +60,8 @@ def last_started(starts: Indices, first: int, width: int, share: int, rank: int)
     """In the row that begins at `first`, the index of the last part that starts by this rank."""
     found = first
     if width <= NARROW:
-        for j in range(1, width):
-            found += share * starts[uint64(first + j)] <= rank
+        for j in range(1, width):  # unsigned, so that each comparison adds its carry in one step
+            found += uint64(share * starts[uint64(first + j)]) <= uint64(rank)
     else:
         while width > 1:
             half = width // 2

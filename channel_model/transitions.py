@@ -1,8 +1,7 @@
 """Checking a channel's transitions, given as rows or as indices, and sorting them into arrays."""
 
-from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from itertools import compress, count
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -11,16 +10,15 @@ from numpy.typing import ArrayLike, NDArray
 from channel_model.arrays import Arrays, pack
 from channel_model.labels import EMPTY_WORD, check_text, is_missing, sort_key, text_of, to_labels
 from channel_model.lookalikes import lookalikes, suggestion, warn_of_twins
+from channel_model.numbering import numbered, numbered_rows
 from channel_model.probabilities import Probabilities, read_probabilities
 from channel_model.row_error import DeadEndError, RowError
 from channel_model.sums import RowLabels, normalised
 from zeroerror_support import limits
 from zeroerror_support.arguments import listed
 from zeroerror_support.array_types import Indices, Offsets
-from zeroerror_support.batches import batches
 from zeroerror_support.errors import ZeroErrorError, quoted, warn
 
-_ROW_TYPES = (tuple, list, np.ndarray)
 _KINDS = ("states", "inputs", "outputs")
 
 
@@ -46,13 +44,13 @@ class Draft(NamedTuple):
 
 def parts_from_rows(rows: Iterable[Sequence[object]]) -> Parts:
     """Take transitions as rows of labels."""
-    labels, outputs, chances = _numbered_rows(rows)
+    labels, outputs, chances = numbered_rows(rows)
     return _assembled(labels, outputs, chances, int(labels.columns[0].max(initial=-1)) + 1)
 
 
 def draft_from_rows(rows: Iterable[Sequence[object]]) -> Draft:
     """Take rows of labels whose dead ends are still to be removed."""
-    (states, inputs, columns), outputs, chances = _numbered_rows(rows)
+    (states, inputs, columns), outputs, chances = numbered_rows(rows)
     return Draft(states, inputs, outputs, columns.T, chances)
 
 
@@ -79,67 +77,11 @@ def parts_from_indices(
         if column.size and not 0 <= column.min() <= column.max() < len(labels):
             raise ZeroErrorError(f"an index is outside its list of {len(labels)} labels")
         if is_merged:
-            columns[at] = _numbered(labels, alphabets[kind])[column]
+            numbers = {label: number for number, label in enumerate(alphabets[kind])}
+            columns[at] = numbered(labels, numbers)[column]
     chances = None if probabilities is None else listed(probabilities)
     rows = RowLabels(alphabets[0], alphabets[1], columns)
     return _assembled(rows, alphabets[2], chances, len(alphabets[0]))
-
-
-def _numbered_rows(
-    rows: Iterable[Sequence[object]],
-) -> tuple[RowLabels, list[str], list[object] | None]:
-    """Number the labels in the order that they appear."""
-    (state, input, output, next_state), chances = _columns(rows)
-    state.extend(next_state)
-    states, both = _in_order_of_appearance(to_labels(state, "states"))
-    inputs, sent = _in_order_of_appearance(to_labels(input, "inputs"))
-    outputs, received = _in_order_of_appearance(to_labels(output, "outputs"))
-    columns = np.array([both[: len(sent)], sent, received, both[len(sent) :]])
-    return RowLabels(states, inputs, columns), outputs, chances
-
-
-def _in_order_of_appearance(column: list[str]) -> tuple[list[str], Indices]:
-    """The distinct labels, and each cell's number. One pass, as each lookup can miss the cache."""
-    numbers: defaultdict[str, int] = defaultdict(count().__next__)
-    numbered = np.fromiter(map(numbers.__getitem__, column), dtype=np.int32, count=len(column))
-    return list(numbers), numbered
-
-
-def _columns(rows: Iterable[Sequence[object]]) -> tuple[list[list[object]], list[object] | None]:
-    """The four columns of labels, and the column of probabilities if there is one."""
-    if isinstance(rows, str) or not isinstance(rows, Iterable):
-        raise ZeroErrorError(f"Channel takes rows, not {quoted(rows)}: load() takes a name or path")
-    table: list[list[object]] = []
-    for batch in batches(rows):
-        before = len(table[0]) if table else 0
-        limits.TRANSITIONS.check(before + len(batch))
-        _check_shapes(batch, before, len(table))
-        pieces = list(zip(*batch, strict=True))
-        if not all(set(map(type, piece)) == {str} and all(piece) for piece in pieces[:4]):
-            _check_labels(batch, before)
-        table = table or [[] for _ in pieces]
-        for column, piece in zip(table, pieces, strict=True):
-            column.extend(piece)
-    return table[:4] or [[], [], [], []], table[4] if len(table) > 4 else None
-
-
-def _check_shapes(batch: list[Sequence[object]], before: int, width: int) -> None:
-    """All rows have the width of the first, which is 4 or 5. `width` is 0 until that is known."""
-    if width and set(map(type, batch)) == {tuple} and set(map(len, batch)) == {width}:
-        return
-    widths = (width,) if width else (4, 5)
-    for number, row in enumerate(batch, before):
-        if not isinstance(row, _ROW_TYPES) or len(row) not in widths:
-            wanted = " or ".join(map(str, widths))
-            raise RowError(number, f"expected {wanted} values, not {quoted(row)}")
-        widths = (len(row),)
-
-
-def _check_labels(batch: list[Sequence[object]], before: int) -> None:
-    for number, row in enumerate(batch, before):
-        for value in row[:4]:
-            if not value if isinstance(value, str) else value is None or is_missing(value):
-                raise RowError(number, f"a label is empty or missing: {quoted(value)}")
 
 
 def _alphabet(values: Iterable[object], kind: str) -> list[str]:
@@ -148,11 +90,6 @@ def _alphabet(values: Iterable[object], kind: str) -> list[str]:
     if len(texts) < len(given) or "" in texts or any(map(is_missing, given)):
         raise ZeroErrorError(f"the labels of the {kind} must be distinct, and not empty or missing")
     return to_labels(given, kind)
-
-
-def _numbered(column: list[str], labels: list[str]) -> Indices:
-    numbers = {label: number for number, label in enumerate(labels)}
-    return np.fromiter(map(numbers.__getitem__, column), dtype=np.int32, count=len(column))
 
 
 def _assembled(

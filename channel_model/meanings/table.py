@@ -15,6 +15,7 @@ from channel_model.formats.header import COLUMNS, NEXT, PROBABILITY, STATE, faul
 from channel_model.formats.table_rows import CONSTRAINT_MARK
 from channel_model.meanings.machines import machine
 from channel_model.meanings.row_names import with_row_names
+from channel_model.numbering import TextColumns
 from channel_model.reading import Reading
 from channel_model.row_error import RowError
 from zeroerror_support import limits
@@ -73,7 +74,7 @@ class _TableReader:
         if self._has_chances and "%" in self._names[PROBABILITY]:
             self._columns[PROBABILITY] = [c.rstrip("%") + "%" for c in self._columns[PROBABILITY]]
         try:
-            return machine(zip(*self._columns, strict=True), reading)
+            return machine(TextColumns(self._columns), reading)
         except RowError as error:
             raise self._error(self._lines[error.row], error.reason) from None
 
@@ -189,6 +190,9 @@ class _TableReader:
             }
             if cuts:
                 self._columns[role] = [cuts.get(cell, cell) for cell in self._columns[role]]
+            if "" in cuts.values():
+                line = self._lines[self._columns[role].index("")]
+                raise self._error(line, f"the {COLUMNS[role]} is empty but for a remark")
 
     def _refuse_strays(self, outside: Iterable[tuple[str, list[str]]]) -> None:
         """A title is passed over, but not a transition that a sort has moved above the header."""

@@ -254,3 +254,9 @@ def test_an_odd_line_deep_in_a_long_table_is_still_looked_at(tmp_path, odd):
     lines = ["state,input,output,next_state", *rows[:-9], odd, *rows[-9:]]
     (tmp_path / "t.csv").write_text("\n".join(lines))
     assert ze.load(tmp_path / "t.csv") == ze.Channel(row.split(",") for row in rows)
+
+
+def test_a_label_that_is_all_remark_is_refused(tmp_path):
+    (tmp_path / "t.csv").write_text("state,input,next_state,output\na,0,a,0\na,1,a,' # why\n")
+    with pytest.raises(ze.ZeroErrorError, match="line 3: the output is empty but for a remark"):
+        ze.load(tmp_path / "t.csv")

@@ -33,7 +33,8 @@ class VisibleBlockCode(VisibleRule, BlockCode):
         return _BlockDecoder(self, self.first_position)
 
     def moves(self, position: StatePosition) -> list[tuple[Heard, Position]]:
-        view, split = self.channel.view(position.state), self.split(position)
+        turn = self.turn(position)
+        view, split = turn.view, turn.split
         allowed = all(0 <= choice < len(view.inputs) and split[choice] >= 0 for choice in split)
         if not allowed or sum(split.values()) != position.candidates:
             raise ZeroErrorError(
@@ -47,7 +48,8 @@ class VisibleBlockCode(VisibleRule, BlockCode):
         ]
 
     def deal(self, position: StatePosition) -> Deal:
-        view, split = self.channel.view(position.state), self.split(position)
+        turn = self.turn(position)
+        view, split = turn.view, turn.split
         firsts = accumulate(split.values(), initial=0)
         runs = {c: (first, split[c]) for c, first in zip(split, firsts, strict=False) if split[c]}
         return Deal(

@@ -13,7 +13,7 @@ from channel_model.channel import Channel
 from channel_model.hidden import AnyChannel
 from channel_model.views import Outcome, StateView
 from codec.cleanup import Cleanup, bits_to_resolve
-from codec.interface import Heard
+from codec.interface import Heard, is_finished
 from codec.splitting import Split, shares_rounded_up, survivors
 from solver.solved import AnySolved, Solved, as_solved
 from zeroerror_support.numerals import brief
@@ -81,7 +81,7 @@ class VisibleRule(ABC):
         """A position with its state's view and its split."""
         turn = self._latest_turn
         if turn is None or turn.position != position:
-            done = not position.left and position.candidates == 1
+            done = is_finished(position)
             view, split = self.channel.view(position.state), {} if done else self.split(position)
             turn = self._latest_turn = Turn(position, done, view, split)
         return turn

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from channel_model.arrays import owners
-from channel_sim.files.odds import BATCH, CERTAIN, draws_for, odds_table
+from channel_sim.files.odds import BATCH, draws_for, odds_table, place_drawn
 from channel_sim.natures import Nature, freedom, make_nature
 from codec.hidden.bulk import BulkEncoder, Registers
 from codec.hidden.kernels import Tables, choice_to_send, deal, landed, mix, refill, regroup
@@ -100,16 +100,8 @@ def _tables_of(rule: HiddenStreamRule, nature: str) -> _Channel:
     loads = np.array([[sum(m.values()) for m in mixes] for mixes in rule.polytope.mixes]).T.copy()
     adversarial = nature == "adversarial"
     return _Channel(
-        adversarial, inputs, options, odds.edges, a.outcome_output, a.outcome_next, loads
+        adversarial, inputs, options, odds.edges.ravel(), a.outcome_output, a.outcome_next, loads
     )
-
-
-@inlined
-def _drawn(options: Indices, edges: Indices, port: int, draw: int) -> int:
-    place, draw = 0, draw & (CERTAIN - 1)
-    for later in range(1, edges.shape[1]):
-        place += edges[uint64(port), later] <= draw
-    return int(options[uint64(port), uint64(place)])
 
 
 @inlined
@@ -149,6 +141,7 @@ def _converse(
     first_choice, after, splits, mixes = tables
     adversarial, inputs, options, edges, outputs, next_states, loads = channel
     counts, weights, left = registers
+    places = options.shape[1]
     sizes, spare, used = np.zeros(len(choice_input), np.int64), np.zeros_like(weights), 0
     while left and used < len(draws):
         deal(first_choice, splits, counts, weights, sizes)
@@ -158,7 +151,8 @@ def _converse(
         if adversarial:
             outcome = _worst(options, outputs, loads, weights, port)
         else:
-            outcome = _drawn(options, edges, port, draws[uint64(used)])
+            place = place_drawn(edges, port * places, places, draws[uint64(used)])
+            outcome = options[uint64(port), uint64(place)]
         y, state = outputs[uint64(outcome)], next_states[uint64(outcome)]
 
         belief, rank = landed(after, y, sizes, choice, rank)

@@ -12,18 +12,17 @@ import numpy as np
 
 from channel_model.arrays import owners
 from channel_model.channel import Channel
-from channel_sim.files.odds import BATCH, CERTAIN, draws_for, odds_table
+from channel_sim.files.odds import BATCH, draws_for, odds_table, place_drawn
 from channel_sim.natures import Nature, as_outcome, script_is_impossible, script_ran_out
 from codec.stream.bulk_encoder import BulkEncoder, Slots, after_outcome, port_to_send, refilled
 from codec.stream.frames import Frame
-from codec.stream.kernels import COUNT, LEFT, RANK, STATE, Width, as_width, last_started, unrolled
+from codec.stream.kernels import COUNT, LEFT, RANK, STATE, Width, as_width, unrolled
 from codec.stream.layouts import Layout
 from codec.stream.rule import StreamRule
 from zeroerror_support.array_types import Bytes, Indices, Integers
 from zeroerror_support.compiling import compiled_in_place, inlined, uint64
 
 _MICROSECONDS_A_USE = 6
-
 
 _SCRIPTED, _COMMON_EDGES, _OWN_EDGES = range(3)
 
@@ -87,11 +86,11 @@ def _answers(channel: Channel, layout: Layout, nature: str) -> _Answers:
 def _answer(answers: _Answers, port: int, draw: int) -> int:
     """Nature's answer to an input, or −1 if the script asks for an outcome that it cannot cause."""
     places = unrolled(answers.places)
-    first, chance = port * places, draw & (CERTAIN - 1)
+    first = port * places
     if answers.kind == _COMMON_EDGES:
-        return first + last_started(answers.edges, 0, places, 1, chance)
+        return first + place_drawn(answers.edges, 0, places, draw)
     if answers.kind == _OWN_EDGES:
-        return int(answers.members[uint64(last_started(answers.edges, first, places, 1, chance))])
+        return int(answers.members[uint64(first + place_drawn(answers.edges, first, places, draw))])
     for place in range(first, first + places):
         member = int(answers.members[uint64(place)])
         if member >= 0 and answers.outcomes[uint64(member)] == draw:

@@ -7,15 +7,16 @@ import numpy as np
 
 from channel_model.arrays import owners
 from channel_model.channel import Channel
-from codec.stream.kernels import NARROW
+from codec.stream.kernels import NARROW, last_started
 from zeroerror_support import limits
 from zeroerror_support.array_types import Floats, Indices, Offsets
+from zeroerror_support.compiling import inlined
 
 BATCH = 2**16
 """The uses between two returns to Python."""
 
 CERTAIN = 2**30
-"""A draw counts only modulo this. The kernels reduce it, which spares a pass over each batch."""
+"""A draw counts only modulo this. `place_drawn` reduces it, sparing a pass over each batch."""
 
 _FEW_PORTS = 2**10
 
@@ -72,3 +73,9 @@ def draws_for(nature: str, seed: int) -> Iterator[Indices]:
         yield bits.random_raw(BATCH // 2).view(np.int32)
     while True:
         yield np.zeros(BATCH, dtype=np.int32)
+
+
+@inlined
+def place_drawn(edges: Indices, first: int, places: int, draw: int) -> int:
+    """Where a draw falls in the row of flat edges that begins at `first`, counted from there."""
+    return last_started(edges, first, places, 1, draw & (CERTAIN - 1)) - first

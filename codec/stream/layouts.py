@@ -63,11 +63,11 @@ def _cleanup(a: Arrays, cleanup: Cleanup) -> Layout:
 
 def _layout(a: Arrays, weights: Integers, shift: int, harm: Callable[[Indices], Floats]) -> Layout:
     """The layout of weights that sum to 2^shift. `harm` is given what each outcome keeps."""
-    choices = a.member_choices()
+    choices, member_outcomes = a.member_choices(), owners(a.outcome_members)
     choice_ports, width, before = _slots(a, weights)
     ports = choice_ports[choices]
     sent = np.flatnonzero(ports >= 0)
-    port, outcome = ports[sent], owners(a.outcome_members)[sent]
+    port, outcome = ports[sent], member_outcomes[sent]
 
     run, runs = _rows(len(a.outcome_next), outcome, port, weights[choices[sent]])
     kept, kept_before = runs.sum(axis=1, dtype=np.int32), _ahead(runs)
@@ -77,7 +77,7 @@ def _layout(a: Arrays, weights: Integers, shift: int, harm: Callable[[Indices], 
     outcomes = np.column_stack([a.outcome_states(), a.outcome_next, kept, mask])
     phase = Phase(shift, outcomes, as_width(runs.shape[1]), kept_before, skipped)
 
-    moves = outcomes[owners(a.outcome_members)]
+    moves = outcomes[member_outcomes]
     moves[sent, SKIPPED] = skipped[run]
     moves[:, NEXT] *= width
     return Layout(phase, Slots(shift, as_width(width), before), moves, ports, harm(kept))

@@ -1,11 +1,12 @@
 """The dense block that sparse elimination leaves over, solved by FLINT's p-adic lifting."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
 from flint import fmpq, fmpq_mat, fmpz_mat
 
+from solver.programs.elimination import Rational
 from solver.programs.waiting import Pulse, no_pulse
 
 _ROWS_PER_SOLVE = 16  # an inverse costs about one solve for so many of its rows
@@ -45,6 +46,15 @@ class Core:
     @cached_property
     def _inverse(self) -> tuple[fmpz_mat, Any]:
         return fmpq_mat(inverse_columns(self._matrix, no_pulse)).transpose().numer_denom()
+
+
+def dense(rows: Sequence[Mapping[int, Rational]], variables: Sequence[int]) -> fmpq_mat:
+    """Sparse rows as a matrix, with a column for each of these variables."""
+    matrix, place = fmpq_mat(len(rows), len(variables)), {x: j for j, x in enumerate(variables)}
+    for i, row in enumerate(rows):
+        for x, entry in row.items():
+            matrix[i, place[x]] = entry
+    return matrix
 
 
 def inverse_columns(matrix: fmpq_mat, pulse: Pulse) -> list[list[fmpq]]:

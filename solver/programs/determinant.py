@@ -12,20 +12,20 @@ from typing import cast
 
 from flint import fmpq, fmpq_mat, fmpz, fmpz_mat, nmod_mat
 
+from solver.programs.core import dense
 from solver.programs.elimination import Rational
 
 
 def determinant_in_pieces(rows: Sequence[Mapping[int, Rational]], variables: Sequence[int]) -> fmpq:
     """The determinant of sparse rows, with a column for each of these variables."""
-    matrix, place = fmpz_mat(len(rows), len(rows)), {x: j for j, x in enumerate(variables)}
-    scales, squares = [], []
-    for i, row in enumerate(rows):
-        scales.append(lcm(*(int(entry.denominator) for entry in row.values())))
-        whole = [int(entry * scales[-1]) for entry in row.values()]
-        squares.append(sum(entry * entry for entry in whole))
-        for x, entry in zip(row, whole, strict=True):
-            matrix[i, place[x]] = entry
-    return fmpq(_whole_determinant(matrix, isqrt(prod(squares))), prod(scales))
+    scales = [lcm(*(int(entry.denominator) for entry in row.values())) for row in rows]
+    whole = [
+        {x: int(entry * scale) for x, entry in row.items()}
+        for row, scale in zip(rows, scales, strict=True)
+    ]
+    hadamard = isqrt(prod(sum(entry * entry for entry in row.values()) for row in whole))
+    matrix, _ = dense(whole, variables).numer_denom()
+    return fmpq(_whole_determinant(matrix, hadamard), prod(scales))
 
 
 def _whole_determinant(matrix: fmpz_mat, most: int) -> int:

@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 from flint import fmpq
 
 from solver.programs.basis import Basis, Number, Vector
-from solver.programs.core import inverse_columns
+from solver.programs.core import dense, inverse_columns
 from solver.programs.elimination import Rational
-from solver.programs.factors import Factors, dense
+from solver.programs.factors import Factors
 from solver.programs.inverse_rows import InverseRows
 from solver.programs.waiting import Pulse, no_pulse
 

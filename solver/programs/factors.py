@@ -11,10 +11,10 @@ from heapq import heapify, heappop, heappush
 from math import prod
 from typing import Any
 
-from flint import fmpq, fmpq_mat
+from flint import fmpq
 
 from solver.programs.basis import Vector
-from solver.programs.core import Core
+from solver.programs.core import Core, dense
 from solver.programs.determinant import determinant_in_pieces
 from solver.programs.elimination import Rational, Singular, Terms, eliminate, ratio
 
@@ -116,15 +116,6 @@ class Factors:
         form = [owed.get(self._hub + 1 + at, 0) for at in range(self.core.order)]
         weights = self.core.solve(form, transposed=True)
         return [(at, w) for (at, _), w in zip(self.lines[self._hub], weights, strict=True) if w]
-
-
-def dense(rows: Sequence[Mapping[int, Rational]], variables: Sequence[int]) -> fmpq_mat:
-    """Sparse rows as a matrix, with a column for each of these variables."""
-    matrix, place = fmpq_mat(len(rows), len(variables)), {x: j for j, x in enumerate(variables)}
-    for i, row in enumerate(rows):
-        for x, entry in row.items():
-            matrix[i, place[x]] = entry
-    return matrix
 
 
 def _work_out(lines: Sequence[Terms], values: list[Any], zero: Any) -> None:

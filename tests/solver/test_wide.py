@@ -14,7 +14,16 @@ from hypothesis import strategies as st
 from scipy.optimize import linprog
 
 import zeroerror as ze
-from solver.programs import elimination, factored, factors, inverse_rows, simplex, start, waiting
+from solver.programs import (
+    core,
+    elimination,
+    factored,
+    factors,
+    inverse_rows,
+    simplex,
+    start,
+    waiting,
+)
 from solver.programs.basis import constraint
 from solver.programs.determinant import determinant_in_pieces
 from solver.programs.elimination import Singular
@@ -285,7 +294,7 @@ def test_a_determinant_in_pieces_is_flints(order, size, rng):
 
     variables = rng.sample(range(20), order)
     rows = [{x: entry() for x in variables if rng.random() < 0.7} for _ in variables]
-    assert determinant_in_pieces(rows, variables) == factors.dense(rows, variables).det()
+    assert determinant_in_pieces(rows, variables) == core.dense(rows, variables).det()
 
 
 @pytest.mark.parametrize("entry", [2**59 - 55, 2**58, -(10**30)])

@@ -14,6 +14,11 @@ def fixture(name):
     return ze.load(FIXTURES / f"{name}.csv")
 
 
+def from_text(rows):
+    """`s01t` is the row: state s, input 0, output 1, next state t."""
+    return ze.Channel(map(tuple, rows.split()))
+
+
 def ring(widths):
     """State s carries widths[s] clean inputs, and leads to the next."""
     size = len(widths)

@@ -27,7 +27,7 @@ def _default(value):
 
 
 def results():
-    """One object of each kind that the public functions give."""
+    """One object of each kind that the public functions give. It writes a page in this folder."""
     channel = ze.load("example2")
     block, stream, capacity = ze.PaperCode(channel, 3), ze.StreamCode(channel), ze.capacity(channel)
     swept = ze.sweep([channel, "cycle:q=3"], [3], workers=1)
@@ -53,6 +53,33 @@ def results():
         "witness": ze.verify(block).uses_witness,
         "use": ze.transmit(block, 1).trace[0],
         "point": next(iter(swept.failures)),
+        "capacity from a start": ze.capacity(channel, start=1),
+        "Report": ze.report(channel, "page.html", steps=2),
+        **_hidden_results(),
+    }
+
+
+def _hidden_results():
+    channel = ze.load("trapdoor")
+    block, stream, capacity = (
+        ze.HiddenCode(channel, 3),
+        ze.StreamCode(channel),
+        ze.capacity(channel),
+    )
+    ends = {"hidden encoder": block.encoder(1), "hidden decoder": block.decoder()}
+    ends |= {"hidden stream encoder": stream.encoder(b"a")}
+    ends |= {"hidden stream decoder": stream.decoder()}
+    for prefix, code, message in ("hidden ", block, 1), ("hidden stream ", stream, b"a"):
+        for output, _ in ze.transmit(code, message).script:
+            ends[f"{prefix}decoder"].observe(output)
+    return {
+        **ends,
+        "HiddenChannel": channel,
+        "HiddenCapacity": capacity,
+        "HiddenCode": block,
+        "hidden stream": stream,
+        "hidden positivity": ze.positivity(channel),
+        "hidden solution": ze.solve(channel, 3),
     }
 
 

@@ -1,8 +1,10 @@
 """The two promises: programs keep working, and stored files keep their meaning.
 
-The first release wrote everything in `fixtures/v1`. Never regenerate it.
+Release 9a25324 wrote everything in `fixtures/v1`, and release f3ff131 everything in `fixtures/v2`.
+Never regenerate them.
 """
 
+import csv
 import io
 import json
 
@@ -10,10 +12,16 @@ import pytest
 
 import zeroerror as ze
 from tests import surface
-from tests.samples import FIXTURES, one_clean_use
+from tests.samples import FIXTURES, from_text, one_clean_use
 
 V1, V2 = FIXTURES / "v1", FIXTURES / "v2"
-RELEASED = json.loads((V1 / "interface.json").read_text())
+
+
+@pytest.fixture(params=[V1, V2], ids=["v1", "v2"])
+def release(request, tmp_path, monkeypatch):
+    """One release's names, members, flags, JSON keys and catalog."""
+    monkeypatch.chdir(tmp_path)
+    return json.loads((request.param / "interface.json").read_text())
 
 
 def keeps_default(argument, released, now):
@@ -34,25 +42,26 @@ def assert_takes_the_same_calls(released, now, name):
     assert "required" not in defaults.values(), name
 
 
-def test_every_name_takes_the_same_calls():
-    assert set(RELEASED["names"]) <= set(ze.__all__)
-    for name, released in RELEASED["names"].items():
+def test_every_name_takes_the_same_calls(release):
+    assert set(release["names"]) <= set(ze.__all__)
+    for name, released in release["names"].items():
         assert_takes_the_same_calls(released, surface.arguments(getattr(ze, name)), name)
 
 
-def test_every_result_keeps_its_members():
+def test_every_result_keeps_its_members(release):
     results = surface.results()
-    for kind, members in RELEASED["members"].items():
+    for kind, members in release["members"].items():
         for member, released in members.items():
             now = surface.arguments(getattr(results[kind], member))
             assert_takes_the_same_calls(released, now, f"{kind}.{member}")
         if isinstance(results[kind], tuple):  # programs unpack these
-            assert results[kind]._fields == tuple(members), kind
+            places = [name for name in members if (kind, name) != ("check", "start")]
+            assert list(results[kind]._fields) == places, kind
 
 
-def test_every_command_keeps_its_flags_defaults_and_choices():
+def test_every_command_keeps_its_flags_defaults_and_choices(release):
     now = surface.commands()
-    for command, flags in RELEASED["commands"].items():
+    for command, flags in release["commands"].items():
         for flag, (default, *choices) in flags.items():
             new_default, *new_choices = now[command].pop(flag)
             if (command, flag) != ("verify", "--steps"):  # which has its own test below
@@ -66,13 +75,13 @@ def test_the_defaults_that_now_depend_on_the_channel_are_kept_for_a_seen_state(c
     assert ze.capacity(ze.load("example2")).tolerance == 1e-9
 
 
-def test_every_command_keeps_its_json_keys(cli):
-    for words, keys in RELEASED["json"].items():
+def test_every_command_keeps_its_json_keys(cli, release):
+    for words, keys in release["json"].items():
         assert set(keys.split()) <= surface.json_keys(cli(words, "--json").json), words
 
 
-def test_every_catalog_name_is_the_same_channel():
-    for name, (parameters, fingerprint) in RELEASED["catalog"].items():
+def test_every_catalog_name_is_the_same_channel(release):
+    for name, (parameters, fingerprint) in release["catalog"].items():
         spelled_out = ",".join(f"{key}={value}" for key, value in parameters.items())
         assert ze.load(name).fingerprint == fingerprint
         assert ze.load(f"{name}:{spelled_out}").fingerprint == fingerprint
@@ -118,3 +127,37 @@ def test_stored_files_of_a_hidden_state_and_of_one_start():
     assert ze.check(one_clean_use(), V2 / "start.certificate.json").lower > 0.584962
     ze.decode(V2 / "hidden.transcript", out := io.BytesIO())
     assert out.getvalue() == b"hello, hidden state"
+
+
+def test_a_stored_constraint_with_its_certificate_and_its_code():
+    code = ze.load_code(V2 / "constraint.code.json")
+    assert (code.start, code.messages, code.channel.is_constraint) == ("c", 81, True)
+    assert ze.check(code.channel, V2 / "constraint.certificate.json").lower > 1.584962
+    for ending in "csv", "tsv", "xlsx", "json", "npz", "mat":
+        stored = ze.load(V2 / f"constraint.{ending}")
+        assert (stored, stored.is_constraint) == (code.channel, True), ending
+
+
+@pytest.mark.parametrize(
+    ("name", "channel", "start"),
+    [
+        ("hidden-known-start", ze.load("trapdoor"), 1),
+        ("hidden-zero", ze.load("cycle:q=3"), None),
+        ("hidden-open", from_text("0000 0110 0211 1001 1112 2002"), 0),
+    ],
+)
+def test_a_stored_hidden_certificate_proves_the_same_bounds(name, channel, start):
+    claim = json.loads((V2 / f"{name}.certificate.json").read_text())
+    verdict = ze.check(ze.hidden(channel, start), claim)
+    assert verdict == (True, claim["lower"], claim["upper"], None)
+
+
+def test_a_stored_transcript_of_a_single_frame():
+    ze.decode(V2 / "single-frame.transcript", out := io.BytesIO())
+    assert out.getvalue() == b"one frame"
+
+
+def test_a_stored_sweep_of_seen_and_hidden_states_opens_whole():
+    with (V2 / "sweep.csv").open() as file:
+        cells = [list(row.values())[:-1] for row in csv.DictReader(file)]
+    assert [list(map(str, row)) for row in ze.read_sweep(V2 / "sweep.csv")] == cells

@@ -3,7 +3,7 @@
 import io
 from collections.abc import Iterable, Sequence
 
-from channel_model.formats.header import NEXT, OUTPUT, role
+from channel_io.containers.header import NEXT, OUTPUT, role
 from zeroerror_support.cells import delimiter_of, from_cell, records, write_csv
 from zeroerror_support.encodings import decoded
 from zeroerror_support.errors import ZeroErrorError

@@ -15,9 +15,9 @@ from typing import NamedTuple
 import numpy as np
 
 from codec.splitting import Split
-from solver.pair_game import solve_pair_game
-from solver.positivity import Positivity
-from solver.starts.restriction import Restriction
+from solver.visible.pair_game import solve_pair_game
+from solver.visible.positivity import Positivity
+from solver.visible.starts.restriction import Restriction
 from zeroerror_support.array_types import Indices
 
 NO_NEED = -1

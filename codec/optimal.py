@@ -8,8 +8,8 @@ from channel_model.hidden import AnyChannel
 from codec.block import VisibleBlockCode
 from codec.interface import Recipe
 from codec.visible import StatePosition
-from solver.optimal import OptimalSolution, Splits, solve_optimal
 from solver.solved import AnySolved, Solved, as_solved
+from solver.visible.optimal import OptimalSolution, Splits, solve_optimal
 from zeroerror_support.documents import Document
 from zeroerror_support.errors import ZeroErrorError
 from zeroerror_support.numerals import exact, parse_whole

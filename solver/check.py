@@ -3,10 +3,10 @@
 from typing import NamedTuple
 
 from channel_model.hidden import AnyChannel, HiddenChannel, in_view
+from solver.evidence import require
 from solver.hidden import checker as hidden_checker
 from solver.logarithms import Bounds
-from solver.proof import checker, start_checker
-from solver.proof.reading import require
+from solver.visible import checker, start_checker
 from zeroerror_support.arguments import is_real
 from zeroerror_support.collector import collector_paused
 from zeroerror_support.documents import Document, opened, read_document, well_formed

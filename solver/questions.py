@@ -4,14 +4,14 @@ from typing import overload
 
 from channel_model.channel import Channel, require_channel
 from channel_model.hidden import AnyChannel, HiddenChannel, hidden
-from solver.capacity import TOLERANCE, Capacity, warn_if_open
-from solver.exact import Solution
 from solver.hidden.capacity import TOLERANCE as HIDDEN_TOLERANCE
 from solver.hidden.capacity import HiddenCapacity
-from solver.hidden.messages import HiddenSolution, solve_hidden
 from solver.hidden.positivity import HiddenPositivity, hidden_positivity
-from solver.positivity import Positivity, visible_positivity
-from solver.starts.capacity import StartCapacity
+from solver.hidden.solution import HiddenSolution, solve_hidden
+from solver.visible.capacity import TOLERANCE, Capacity, warn_if_open
+from solver.visible.positivity import Positivity, visible_positivity
+from solver.visible.solution import Solution
+from solver.visible.starts.capacity import StartCapacity
 from zeroerror_support.progress import Progress
 
 

@@ -5,13 +5,13 @@ from typing import Any
 
 from channel_model.channel import Channel, require_channel
 from channel_model.hidden import AnyChannel, HiddenChannel
-from solver.capacity import TOLERANCE, Capacity
-from solver.exact import Solution
 from solver.hidden.positivity import HiddenPositivity
 from solver.hidden.solved import SolvedHidden
-from solver.positivity import Positivity, visible_positivity
-from solver.starts.capacity import StartCapacity
-from solver.starts.restriction import Restriction, reachable, restrict
+from solver.visible.capacity import TOLERANCE, Capacity
+from solver.visible.positivity import Positivity, visible_positivity
+from solver.visible.solution import Solution
+from solver.visible.starts.capacity import StartCapacity
+from solver.visible.starts.restriction import Restriction, reachable, restrict
 from zeroerror_support.progress import Progress
 
 

@@ -6,9 +6,9 @@
 from zeroerror import name_clash  # noqa: F401 - before any package that it could be about
 
 # isort: split
+from channel_io.load import load, save
 from channel_model.channel import Channel
 from channel_model.hidden import HiddenChannel, hidden
-from channel_model.load import load, save
 from channel_model.sources.array import from_array
 from channel_model.sources.function import from_function
 from channel_model.sources.graph import from_graph
@@ -24,16 +24,16 @@ from codec.optimal import OptimalCode
 from codec.paper import PaperCode
 from codec.stream.code import StreamCode
 from codec.verify import Verification, verify
-from solver.bellman import check_bellman
-from solver.capacity import Capacity
 from solver.check import check
-from solver.exact import Solution
-from solver.floating.estimate import FloatSolution, solve_float
 from solver.hidden.capacity import HiddenCapacity
-from solver.optimal import OptimalSolution, solve_optimal
 from solver.ordinary.capacity import OrdinaryCapacity, ordinary_capacity
-from solver.positivity import Positivity
 from solver.questions import capacity, positivity, solve
+from solver.visible.bellman import check_bellman
+from solver.visible.capacity import Capacity
+from solver.visible.estimate import FloatSolution, solve_float
+from solver.visible.optimal import OptimalSolution, solve_optimal
+from solver.visible.positivity import Positivity
+from solver.visible.solution import Solution
 from zeroerror.diagram import plot_channel
 from zeroerror.plots import plot_bounds, plot_candidates, plot_gap, plot_rate
 from zeroerror.report.page import Report, report

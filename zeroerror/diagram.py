@@ -13,9 +13,9 @@ from numpy.typing import NDArray
 
 from channel_model.channel import Channel
 from channel_model.hidden import AnyChannel, in_view
-from solver.positivity import Positivity
 from solver.questions import positivity
 from solver.solved import AnyGame
+from solver.visible.positivity import Positivity
 from zeroerror_support import limits
 from zeroerror_support.array_types import Floats
 from zeroerror_support.text import printable

@@ -3,7 +3,7 @@
 from importlib.util import find_spec
 from pathlib import Path
 
-_PACKAGES = ("zeroerror_support", "channel_model", "solver", "codec", "channel_sim")
+_PACKAGES = ("zeroerror_support", "channel_model", "channel_io", "solver", "codec", "channel_sim")
 
 for _name in _PACKAGES:
     _found = find_spec(_name)

@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING, Any
 
 from channel_sim.sweeps.points import SweepRow
 from channel_sim.transmission import Transmission
-from solver.capacity import TOLERANCE, Capacity
-from solver.exact import Solution
-from solver.floating.estimate import FloatSolution
 from solver.hidden.capacity import HiddenCapacity
-from solver.hidden.messages import HiddenSolution
+from solver.hidden.solution import HiddenSolution
 from solver.logarithms import Bounds
+from solver.visible.capacity import TOLERANCE, Capacity
+from solver.visible.estimate import FloatSolution
+from solver.visible.solution import Solution
 from zeroerror_support.arguments import listed
 from zeroerror_support.errors import ZeroErrorError, quoted
 from zeroerror_support.text import printable

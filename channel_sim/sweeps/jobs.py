@@ -15,8 +15,8 @@ from codec.interface import BlockCode, Code, Recipe
 from codec.kinds import KINDS
 from codec.saved import code_to_document
 from codec.stream.code import StreamCode
-from solver.floating.estimate import solve_float
 from solver.solved import AnySolved, Solved
+from solver.visible.estimate import solve_float
 from zeroerror_support.documents import Document
 from zeroerror_support.numerals import exact
 from zeroerror_support.version import VERSION

@@ -3,16 +3,16 @@
 import os
 from typing import NamedTuple
 
+from channel_io.load import load
 from channel_model.hidden import AnyChannel, HiddenChannel, hidden
 from channel_model.labels import find_label
-from channel_model.load import load
 from channel_sim.sweeps.jobs import Job
 from channel_sim.sweeps.points import Point
 from codec.interface import Recipe
-from solver.capacity import Capacity
 from solver.hidden.capacity import HiddenCapacity
 from solver.hidden.solved import SolvedHidden
 from solver.solved import AnySolved, Solved
+from solver.visible.capacity import Capacity
 from zeroerror_support.errors import ZeroErrorError, quoted
 from zeroerror_support.files import PathLike
 from zeroerror_support.text import printable

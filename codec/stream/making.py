@@ -8,8 +8,8 @@ from codec.stream.rule import StreamRule
 from codec.stream.single import SingleFrameRule
 from codec.stream.tables import StreamTables, quantise
 from solver.solved import Solved
-from solver.starts.capacity import StartCapacity
-from solver.starts.stages import Stage
+from solver.visible.starts.capacity import StartCapacity
+from solver.visible.starts.stages import Stage
 from zeroerror_support.documents import Document
 from zeroerror_support.progress import Progress
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from channel_model.arrays import Arrays
 from codec.stream.tables import StreamTables
-from solver.starts.restriction import Restriction, restrict, staying_in
+from solver.visible.starts.restriction import Restriction, restrict, staying_in
 from zeroerror_support.errors import ZeroErrorError
 
 

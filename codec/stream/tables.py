@@ -11,7 +11,7 @@ import numpy as np
 
 from channel_model.arrays import Arrays, owners
 from solver.logarithms import log2_bounds
-from solver.proof.rounding import Proof
+from solver.visible.rounding import Proof
 from zeroerror_support.array_types import Integers
 from zeroerror_support.errors import ZeroErrorError
 

@@ -17,9 +17,9 @@ from itertools import product
 from typing import Any
 
 from channel_model.hidden import HiddenChannel
+from solver.evidence import require
 from solver.hidden.reading import Moves, amount, moves_of, place
 from solver.logarithms import Bounds, log2_bounds
-from solver.proof.reading import require
 from zeroerror_support.documents import Document
 from zeroerror_support.numerals import parse_exact
 from zeroerror_support.progress import Progress

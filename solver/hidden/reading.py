@@ -3,7 +3,7 @@
 from collections import defaultdict
 
 from channel_model.hidden import HiddenChannel
-from solver.proof.reading import require
+from solver.evidence import require
 from zeroerror_support.numerals import parse_whole
 
 Moves = list[dict[str, dict[str, int]]]

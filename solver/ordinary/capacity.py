@@ -19,8 +19,8 @@ import numpy as np
 from flint import arb
 
 from channel_model.channel import Channel, require_channel
-from solver.capacity import TOLERANCE, warn_if_open
 from solver.logarithms import enclose, precision
+from solver.visible.capacity import TOLERANCE, warn_if_open
 from zeroerror_support.arguments import check_tolerance
 from zeroerror_support.array_types import Floats
 from zeroerror_support.errors import ZeroErrorError

@@ -7,7 +7,7 @@ import numpy as np
 from channel_model.arrays import owners
 from channel_model.channel import Channel
 from channel_model.probabilities import Probabilities
-from solver.floating.classes import classes
+from solver.visible.search.classes import classes
 from zeroerror_support.array_types import Indices, Mask, Offsets
 
 

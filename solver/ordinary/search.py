@@ -14,8 +14,8 @@ from scipy.sparse import csr_array, diags_array
 from scipy.sparse.linalg import splu
 
 from channel_model.arrays import owners
-from solver.floating.chains import values
 from solver.ordinary.components import Components
+from solver.visible.search.chains import values
 from zeroerror_support.array_types import Floats
 from zeroerror_support.progress import Progress, report_closing
 

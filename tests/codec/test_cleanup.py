@@ -4,7 +4,7 @@ import numpy as np
 
 import zeroerror as ze
 from codec.cleanup import NO_NEED, Cleanup, bits_to_resolve
-from solver.starts.restriction import restrict, staying_in
+from solver.visible.starts.restriction import restrict, staying_in
 
 DEAD, STUCK, CLEAN, BEFORE = range(4)
 LEADS_TO = {DEAD: [DEAD], STUCK: [DEAD, STUCK], CLEAN: [DEAD, CLEAN, CLEAN], BEFORE: [DEAD, CLEAN]}

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import zeroerror as ze
 from experiments.tangled import tangled
-from solver.floating import chains, operator
+from solver.visible.search import chains, operator
 from tests import oracles
 from tests.samples import channels, fixture, positive_channels, ring
 
@@ -93,7 +93,7 @@ def test_the_polynomial_of_a_wide_state_or_none_past_the_work_limit(monkeypatch)
     channel = tangled(1, inputs=200, outcomes=300)
     growth = ze.solve(channel, 1).W(1, "0")
     assert ze.capacity(channel).minimal_polynomial == [growth.denominator, -growth.numerator]
-    monkeypatch.setattr("solver.proof.polynomial.WORK_LIMIT", 1000)
+    monkeypatch.setattr("solver.visible.polynomial.WORK_LIMIT", 1000)
     assert ze.capacity(channel).minimal_polynomial is None
 
 

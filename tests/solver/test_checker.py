@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import zeroerror as ze
-from solver.proof import checker
+from solver.visible import checker
 from tests.samples import FIXTURES, channels, fixture, places
 
 
@@ -109,7 +109,7 @@ def test_the_checker_imports_none_of_the_search():
     modules = {node.module for node in nodes if isinstance(node, ast.ImportFrom)}
     assert {name for name in modules if name.startswith("solver")} == {
         "solver.logarithms",
-        "solver.proof.reading",
+        "solver.evidence",
     }
 
 

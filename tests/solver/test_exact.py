@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 import zeroerror as ze
 from experiments.tangled import tangled
 from solver.logarithms import log2_bounds
-from solver.programs.simplex import programs
+from solver.lp.simplex import programs
 from tests import oracles
 from tests.samples import channels, fixture
 
@@ -92,7 +92,7 @@ def test_t_is_monotone_homogeneous_and_has_no_memory(channel, data):
 def test_a_start_from_highs_leads_to_the_same_policy(channel, n):
     unaided = ze.solve(channel, n)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("solver.programs.simplex.WIDEST_UNAIDED", 0)
+        patch.setattr("solver.lp.simplex.WIDEST_UNAIDED", 0)
         aided = ze.solve(channel, n)
     assert all(aided.policy(n, s) == unaided.policy(n, s) for s in channel.states)
 

@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import zeroerror as ze
-from solver.proof.checker import FAR, Potential
+from solver.visible.checker import FAR, Potential
 from tests.samples import ring
 
 HEADER = {"format": "zeroerror-certificate", "version": 1}

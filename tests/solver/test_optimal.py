@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 from scipy.optimize import LinearConstraint, milp
 
 import zeroerror as ze
-from solver.programs import integer as integer_program
-from solver.programs.simplex import Program
+from solver.lp import integer as integer_program
+from solver.lp.simplex import Program
 from tests import oracles
 from tests.samples import channels, fixture
 

@@ -11,11 +11,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import zeroerror as ze
-from solver.floating.extended import ExtendedFloats
-from solver.floating.operator import Cover
-from solver.floating.search import Proposal
 from solver.logarithms import enclose, log2_bounds, precision
-from solver.proof.rounding import prove
+from solver.visible.rounding import prove
+from solver.visible.search.extended import ExtendedFloats
+from solver.visible.search.operator import Cover
+from solver.visible.search.search import Proposal
 from tests.samples import channels, ring
 from zeroerror_support.bounds_text import between, outward, rounded_down
 

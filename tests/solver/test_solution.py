@@ -6,7 +6,7 @@ from math import log2
 import pytest
 
 import zeroerror as ze
-from solver.exact import check_steps, count_table
+from solver.visible.solution import check_steps, count_table
 from tests.samples import ring
 from zeroerror_support import limits
 

@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 from scipy.optimize import linprog
 
 import zeroerror as ze
-from solver.programs import (
+from solver.lp import (
     core,
     elimination,
     factored,
@@ -24,13 +24,13 @@ from solver.programs import (
     start,
     waiting,
 )
-from solver.programs.basis import constraint
-from solver.programs.determinant import determinant_in_pieces
-from solver.programs.elimination import Singular
-from solver.programs.factored import FactoredBasis
-from solver.programs.integer import IntegerProgram
-from solver.programs.proposer import Proposer
-from solver.programs.simplex import Program
+from solver.lp.basis import constraint
+from solver.lp.determinant import determinant_in_pieces
+from solver.lp.elimination import Singular
+from solver.lp.factored import FactoredBasis
+from solver.lp.integer import IntegerProgram
+from solver.lp.proposer import Proposer
+from solver.lp.simplex import Program
 from tests.samples import channels
 
 SETTINGS = {

@@ -68,8 +68,8 @@ def test_a_closed_terminal_leaves_no_draft(tmp_path):
 @pytest.mark.parametrize(
     ("words", "work", "sign"),
     [
-        ("solve example2", "solver.exact.programs", "Solving"),
-        ("run example2", "solver.exact.programs", "Building the code"),
+        ("solve example2", "solver.visible.solution.programs", "Solving"),
+        ("run example2", "solver.visible.solution.programs", "Building the code"),
         ("show example2", "zeroerror.cli.options.load", "Reading the channel"),
         ("check example3 proof", "zeroerror.check", "Checking"),
     ],

@@ -82,7 +82,7 @@ def test_a_read_only_file_is_refused_by_name(name):
 @pytest.mark.parametrize("path", ["missing/out.svg", "folder.svg", "-"])
 def test_a_bad_output_is_refused_before_any_work(cli, words, path, monkeypatch):
     Path("folder.svg").mkdir()
-    monkeypatch.setattr("solver.positivity.Positivity.__init__", pytest.fail)
+    monkeypatch.setattr("solver.visible.positivity.Positivity.__init__", pytest.fail)
     assert cli(words, path).refused(f"cannot write {Path(path)}")
     assert [each.name for each in Path().iterdir()] == ["folder.svg"]
 

@@ -1,8 +1,8 @@
 """What every result says of its channel: what is assumed, and whether the capacity is positive."""
 
 from channel_model.hidden import AnyChannel, HiddenChannel, in_view, outputs_show_state
-from solver.positivity import Positivity
 from solver.solved import AnyGame
+from solver.visible.positivity import Positivity
 
 SEES_THE_STATE = "the receiver sees the state, which the outputs do not show; if not, use --hidden"
 

@@ -5,8 +5,8 @@ from typing import Annotated
 import typer
 
 import zeroerror as ze
-from solver.capacity import TOLERANCE
 from solver.solved import as_solved
+from solver.visible.capacity import TOLERANCE
 from zeroerror.cli import about, activity, options, screen
 from zeroerror_support.errors import quoted
 from zeroerror_support.text import Table

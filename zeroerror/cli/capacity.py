@@ -7,8 +7,8 @@ from typing import Annotated
 import typer
 
 import zeroerror as ze
-from solver.capacity import TOLERANCE
-from solver.proof.closed_form import polynomial_text
+from solver.visible.capacity import TOLERANCE
+from solver.visible.closed_form import polynomial_text
 from zeroerror.cli import about, activity, options, screen
 from zeroerror.cli.outputs import output_option
 from zeroerror_support.bounds_text import between

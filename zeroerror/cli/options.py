@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Annotated, NamedTuple
 
 import typer
 
+from channel_io.load import load
+from channel_io.reading import Meaning, Outputs
 from channel_model.hidden import AnyChannel, HiddenChannel, hidden, in_view
-from channel_model.load import load
-from channel_model.reading import Meaning, Outputs
 from codec.interface import BlockCode, Recipe
 from codec.kinds import BLOCK_KINDS, kind_for
 from solver.solved import to_solve

@@ -4,8 +4,8 @@ from pathlib import Path
 from typing import Annotated
 
 import zeroerror as ze
+from channel_io.load import WRITTEN
 from channel_model.hidden import in_view
-from channel_model.load import WRITTEN
 from solver.solved import AnyGame
 from zeroerror.cli import about, activity, options, screen
 from zeroerror.cli.images import IMAGES, image

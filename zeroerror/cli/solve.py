@@ -7,8 +7,8 @@ from typing import Annotated, cast
 import typer
 
 import zeroerror as ze
-from solver.exact import STATES_SHOWN, count_table
-from solver.hidden.messages import HiddenSolution
+from solver.hidden.solution import HiddenSolution
+from solver.visible.solution import STATES_SHOWN, count_table
 from zeroerror.cli import about, activity, options, screen
 from zeroerror_support.bounds_text import between, outward
 from zeroerror_support.numerals import brief, exact

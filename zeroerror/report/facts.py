@@ -4,8 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import TypeVar
 
-from solver.capacity import TOLERANCE, Capacity
 from solver.solved import AnyGame, Solved
+from solver.visible.capacity import TOLERANCE, Capacity
 from zeroerror.report import curves, figures
 from zeroerror.report.game import Game, playable
 from zeroerror.report.policy import Policy, policy_of

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 
 from channel_model.channel import Channel
 from channel_model.hidden import AnyChannel, in_view
-from solver.positivity import visible_positivity
 from solver.solved import AnyGame
+from solver.visible.positivity import visible_positivity
 from zeroerror.diagram import draw
 from zeroerror.report.curves import Curves
 from zeroerror.report.request import AnyCapacity

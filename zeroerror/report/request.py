@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from codec.interface import BlockCode, Recipe
-from solver.capacity import Capacity
 from solver.hidden.capacity import HiddenCapacity
 from solver.solved import AnySolved, Solved
+from solver.visible.capacity import Capacity
 from zeroerror_support import limits
 
 AnyCapacity = Capacity | HiddenCapacity

@@ -12,8 +12,8 @@ import numpy as np
 
 from solver.hidden.capacity import HiddenCapacity
 from solver.hidden.positivity import HiddenPositivity
-from solver.positivity import Positivity
-from solver.starts.peeling import UNRANKED
+from solver.visible.positivity import Positivity
+from solver.visible.starts.peeling import UNRANKED
 from zeroerror.report.beliefs import belief_text
 from zeroerror.report.request import AnyCapacity
 from zeroerror_support.text import Table

@@ -6,11 +6,11 @@ z(y,s′)·w(s′). So the upper bound need never be above the visible capacity.
 
 import numpy as np
 
-from solver.capacity import TOLERANCE, Capacity
 from solver.hidden.beliefs import Beliefs
 from solver.hidden.search.mixes import Mixes
 from solver.hidden.search.plans import Plan, attained
 from solver.hidden.search.sides import Side
+from solver.visible.capacity import TOLERANCE, Capacity
 from zeroerror_support.errors import ZeroErrorError
 
 _MOST_STATES, _MOST_TRANSITIONS = 2_000, 100_000

@@ -8,8 +8,8 @@ import zeroerror as ze
 from channel_model.catalog.hidden import trapdoor, window_error
 from channel_model.hidden import hidden
 from solver.hidden.beliefs import Beliefs
-from solver.hidden.messages import solve_hidden
 from solver.hidden.positivity import hidden_positivity
+from solver.hidden.solution import solve_hidden
 from tests import hidden_oracles as oracle
 from tests import hidden_samples as samples
 from tests.hidden_oracles import hidden_channels

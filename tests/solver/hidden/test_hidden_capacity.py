@@ -12,11 +12,11 @@ from channel_model.catalog.hidden import ising, trapdoor, window_error
 from channel_model.hidden import hidden, outputs_show_state
 from solver.hidden.capacity import HiddenCapacity
 from solver.hidden.checker import proved_bounds
-from solver.hidden.messages import solve_hidden
 from solver.hidden.positivity import hidden_positivity
 from solver.hidden.search import programs
 from solver.hidden.search.sides import both_sides
 from solver.hidden.search.work import Meter
+from solver.hidden.solution import solve_hidden
 from tests import hidden_samples as samples
 from tests.hidden_oracles import hidden_channels, positive_hidden_channels, with_state_shown
 from tests.hidden_samples import ISING, TRAPDOOR, WINDOW, built, clean

@@ -161,6 +161,5 @@ def test_the_checker_imports_none_of_the_search():
         "solver.hidden.checker",
         "solver.hidden.reading",
         "solver.logarithms",
-        "solver.proof",
-        "solver.proof.reading",
+        "solver.evidence",
     }

@@ -13,9 +13,9 @@ import pytest
 import zeroerror as ze
 from codec.block import VisibleBlockCode
 from codec.splitting import apportion
-from solver.capacity import Capacity
 from solver.hidden.capacity import HiddenCapacity
 from solver.solved import to_solve
+from solver.visible.capacity import Capacity
 from tests.samples import fork, one_clean_use
 from zeroerror.report import curves, facts, figures, game, request
 from zeroerror_support import limits

@@ -1,0 +1,1 @@
+"""Reading channels from users' files and objects, and writing them."""

@@ -1,0 +1,91 @@
+"""What a matrix means: a memoryless channel, a confusability graph or a constraint."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from channel_io.meanings.confusability import graph_channel
+from channel_io.meanings.constraints import counted_constraint, next_state_constraint
+from channel_io.meanings.doubts import refuse_doubtful
+from channel_io.meanings.grid import counts_up
+from channel_io.meanings.matrix import Matrix
+from channel_io.meanings.memoryless import memoryless_channel
+from channel_io.reading import Reading
+from channel_model.channel import Channel
+from channel_model.labels import text_of
+from zeroerror_support.errors import ZeroErrorError
+
+_TOTAL = re.compile(r"(?i)(?:(?:row|col|column|grand)[ _.]?)?(?:totals?|sums?|Σ)|(all)")
+
+
+def matrix_channel(matrix: Matrix, reading: Reading) -> Channel:
+    """Give a matrix the meaning that was asked for, or else the only one that it can have."""
+    matrix = _without_total(_without_total(matrix, 1, reading), 0, reading)
+    if reading.read_as is None:
+        refuse_doubtful(matrix)
+    if reading.read_as == "constraint" and (matrix.values == -1).any():
+        return next_state_constraint(matrix, reading)
+    matrix.refuse(matrix.values < 0, "is negative")
+    if reading.read_as == "constraint":
+        return counted_constraint(_on_one_set(matrix, reading), reading)
+    if reading.read_as == "graph":
+        return _adjacency_channel(_on_one_set(matrix, reading), reading)
+    return memoryless_channel(matrix, reading)
+
+
+def _without_total(matrix: Matrix, axis: int, reading: Reading) -> Matrix:
+    """Drop a last row (axis 0) or column of totals, which would make every input confusable."""
+    labels, kind = matrix.labels(axis), ("row", "column")[axis]
+    if len(labels) < 2 or not (named := _TOTAL.fullmatch(text_of(labels[-1]))):
+        return matrix
+    is_last = (matrix.column if axis else matrix.row) == len(labels) - 1
+    rest = matrix.only(~is_last)
+    if not np.allclose(rest.sums(axis), matrix.only(is_last).sums(axis), rtol=0.02):
+        if named[1]:
+            return matrix
+        raise ZeroErrorError(f"the {kind} {labels[-1]!r} is not the sum of the others: remove it")
+    reading.note(f"the {kind} {labels[-1]!r} holds totals, and was left out")
+    if axis:
+        return rest._replace(shape=(matrix.shape[0], len(labels) - 1), column_labels=labels[:-1])
+    return rest._replace(shape=(len(labels) - 1, matrix.shape[1]), row_labels=labels[:-1])
+
+
+def _on_one_set(matrix: Matrix, reading: Reading) -> Matrix:
+    """A square matrix whose row i and column i are one node. Shared labels say which those are."""
+    down, across = (
+        [*map(text_of, each or ())] for each in (matrix.row_labels, matrix.column_labels)
+    )
+    if any(len(set(labels)) < len(labels) for labels in (down, across)):
+        raise ZeroErrorError("two rows, or two columns, have the same label")
+    both_made_up = matrix.is_square and counts_up(down) and counts_up(across)
+    if down != across and set(down) & set(across) and not both_made_up:
+        reading.note("columns were matched to rows by their labels")
+        return _matched(matrix, down, across)
+    if not matrix.is_square:
+        advice = ", or hold -1 as a table of next states" * (reading.read_as == "constraint")
+        raise ZeroErrorError(
+            f"a {matrix.size} matrix is no {reading.read_as}: it must be square{advice}"
+        )
+    return matrix._replace(row_labels=down or across or None, column_labels=down or across or None)
+
+
+def _matched(matrix: Matrix, down: Sequence[str], across: Sequence[str]) -> Matrix:
+    numbers = {label: number for number, label in enumerate(dict.fromkeys([*down, *across]))}
+    column = np.array([numbers[label] for label in across])[matrix.column]
+    nodes = list(numbers)
+    shape = len(nodes), len(nodes)
+    return matrix._replace(shape=shape, column=column, row_labels=nodes, column_labels=nodes)
+
+
+def _adjacency_channel(matrix: Matrix, reading: Reading) -> Channel:
+    """The graph of a symmetric matrix, or of one half of it."""
+    matrix = matrix.only(matrix.row != matrix.column)
+    row, column, nodes = matrix.row, matrix.column, matrix.shape[0]
+    if (row < column).any() and (row > column).any():
+        one_way = ~np.isin(column * nodes + row, row * nodes + column)
+        matrix.refuse(one_way, "faces a 0, but a confusability graph's matrix is symmetric")
+    if (matrix.values != 1).any():
+        reading.note("every entry but 0 is an edge")
+    edges = zip(row.tolist(), column.tolist(), strict=True)
+    return graph_channel(matrix.labels(0), edges, "an adjacency matrix", reading)

@@ -1,4 +1,0 @@
-"""The first stage of reading: a container becomes cells, named arrays or a network.
-
-Nothing here decides what those mean; `channel_model.meanings` does. The writers are here too.
-"""

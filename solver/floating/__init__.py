@@ -1,1 +1,0 @@
-"""The search in floating point. It proposes; only `solver.proof` decides anything."""

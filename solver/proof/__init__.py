@@ -1,1 +1,0 @@
-"""Proofs of the capacity, in exact arithmetic: how they are made, written and checked."""

@@ -1,0 +1,1 @@
+"""The paper's case: both ends see the state."""

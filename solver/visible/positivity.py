@@ -1,0 +1,118 @@
+"""Is the zero-error capacity positive? The pair game decides; the paper's test is offered too.
+
+In the pair game two messages send inputs a and b, and Nature keeps them confused only by an
+outcome common to both. D₀ is empty, and s is in Dₖ when some pair, equal or not, has all its
+common outcomes leading into Dₖ₋₁. C₀ > 0 exactly when every state is in some Dₖ.
+
+The paper's Theorem 1 allows only a = b until a positive state is reached, and so calls the
+capacity zero on some channels where it is not. See docs/theory.md.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from channel_model.channel import Channel, require_channel
+from solver.visible.pair_game import solve_pair_game
+from solver.visible.starts.peeling import UNRANKED, Peeling
+from zeroerror_support.array_types import Indices, Integers
+from zeroerror_support.errors import ZeroErrorError
+from zeroerror_support.text import list_states
+
+
+@dataclass(frozen=True, eq=False)
+class Positivity:
+    """Whether a channel's capacity is positive, and the solved pair game that shows it.
+
+    Made by `positivity`. All of it is exact.
+
+    Attributes:
+        channel: The channel.
+        levels: For each state, the least k with s in Dₖ, or 0 if there is none.
+        pairs: For each state, two of its allowed inputs, by their places, that attain that level.
+
+    Example:
+        >>> game = ze.positivity(ze.load("example1"))
+        >>> game.positive, game.positive_states, game.uses_per_bit
+        (True, ['1'], 2)
+    """
+
+    channel: Channel
+    levels: Indices
+    pairs: Indices
+
+    @property
+    def positive(self) -> bool:
+        """Whether C₀ > 0. Exact."""
+        return bool(self.levels.all())
+
+    @cached_property
+    def paper_test_positive(self) -> bool:
+        """Whether min V_|S| > 0, which is the paper's test. It implies `positive`."""
+        return bool(solve_pair_game(self.channel.arrays, steer_only=True)[0].all())
+
+    @property
+    def positive_states(self) -> list[str]:
+        """The states with two inputs that have no outcome in common."""
+        return [self.channel.states[s] for s in np.flatnonzero(self.levels == 1)]
+
+    @property
+    def confusing_states(self) -> list[str]:
+        """The states in which Nature can keep two messages confused for ever."""
+        return [self.channel.states[s] for s in np.flatnonzero(self.levels == 0)]
+
+    @property
+    def uses_per_bit(self) -> int:
+        """The most uses that the pair game takes to send one bit, where it can. At most |S|."""
+        return int(self.levels.max())
+
+    @cached_property
+    def peeling(self) -> Peeling:
+        """The channel without the starts whose capacity is 0. Exact. Copy it to go on peeling."""
+        return Peeling(self.channel.arrays, self.levels == 0)
+
+    @cached_property
+    def positive_starts(self) -> list[str]:
+        """The starts from which the capacity is positive, though the worst start's may be 0."""
+        if self.positive or not self.levels.any():
+            return list(self.channel.states if self.positive else ())
+        return [self.channel.states[s] for s in np.flatnonzero(self.peeling.ranks == UNRANKED)]
+
+    def why_zero(self, start: str | None = None) -> str:
+        """The reason, for a person, that the capacity is zero: from a start, or from the worst."""
+        confusing = list_states(self.confusing_states)
+        reason = f"Nature can keep two messages confused for ever in {confusing}"
+        if not self.positive_starts:
+            return f"the zero-error capacity is 0: {reason}"
+        which = "the worst start" if start is None else f"state {start!r}"
+        return (
+            f"the zero-error capacity is 0 from {which}: {reason}; it is positive from "
+            f"{list_states(self.positive_starts)}: see `capacity --start`"
+        )
+
+    def require_positive(self, start: str | None = None) -> None:
+        """Refuse a channel whose capacity is zero: from a start, or from the worst."""
+        if not (self.positive or start in self.positive_starts):
+            raise ZeroErrorError(self.why_zero(start))
+
+    def __repr__(self) -> str:
+        return f"<Positivity positive={self.positive} paper_test={self.paper_test_positive}>"
+
+
+def visible_positivity(channel: Channel) -> Positivity:
+    """Solve the pair game, in time linear in the pairs of inputs that share an outcome."""
+    return Positivity(channel, *solve_pair_game(require_channel(channel).arrays, steer_only=False))
+
+
+def visits(game: Positivity, steps: int) -> Integers:
+    """The paper's Vₙ, equation (7): the positive states that a transmitter can force in n steps."""
+    a = game.channel.arrays
+    choices = a.member_choices()
+    next_states = a.member_next()
+    value = np.zeros(len(game.levels), dtype=np.int64)
+    for _ in range(steps):
+        worst = np.full(len(a.choice_input), steps)
+        np.minimum.at(worst, choices, value[next_states])
+        value = (game.levels == 1) + np.maximum.reduceat(worst, a.state_choices[:-1])
+    return value

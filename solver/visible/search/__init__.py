@@ -1,0 +1,1 @@
+"""The search in floating point. It proposes; only `rounding` decides anything."""

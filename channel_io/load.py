@@ -17,8 +17,8 @@ from channel_io.reading import Meaning, Outputs, Reading
 from channel_model.catalog import CATALOG, from_catalog
 from channel_model.channel import Channel
 from channel_model.hidden import AnyChannel, HiddenChannel, in_view
-from channel_model.lookalikes import suggestion
-from zeroerror_support.collector import collector_paused
+from channel_model.labels import suggestion
+from zeroerror_support.documents import collector_paused
 from zeroerror_support.errors import ZeroErrorError, warn
 from zeroerror_support.files import PathLike, as_path, is_file, read_bytes
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Literal, get_args
 
-from channel_model.lookalikes import suggestion
+from channel_model.labels import suggestion
 from zeroerror_support.errors import ZeroErrorError, quoted, warn
 from zeroerror_support.text import list_labels
 

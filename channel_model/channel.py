@@ -1,12 +1,12 @@
-"""A finite-state channel whose state both ends know."""
+"""A finite-state channel whose state both ends see."""
 
 import copy
 import hashlib
 import json
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from functools import cached_property
-from typing import Any, Self, TypedDict, Unpack
+from typing import Any, NamedTuple, Self, TypedDict, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,12 +15,51 @@ from channel_model.arrays import Arrays, owners
 from channel_model.labels import find_label
 from channel_model.probabilities import Probabilities
 from channel_model.transitions import Parts, parts_from_indices, parts_from_rows
-from channel_model.views import Outcome, StateView
 from zeroerror_support.errors import ZeroErrorError, quoted
 from zeroerror_support.numerals import brief, exact
 from zeroerror_support.text import Table, ends, list_labels
 
 Row = tuple[str, str, str, str] | tuple[str, str, str, str, Fraction]
+
+
+class Outcome(NamedTuple):
+    """A pair (y, s′) that a state can produce, and the choices that can cause it."""
+
+    output: str
+    next_state: str
+    next: int
+    group: tuple[int, ...]
+    number: int
+
+
+class StateView(NamedTuple):
+    """One state as Python objects. Choice c is the input `inputs[c]`."""
+
+    label: str
+    inputs: tuple[str, ...]
+    outcomes: tuple[Outcome, ...]
+    by_labels: Mapping[tuple[object, object], Outcome]
+
+    def outcome(self, output: object, next_state: object) -> Outcome:
+        """Find an outcome by its labels or by values that name them, or say it is impossible."""
+        try:
+            return self.by_labels[output, next_state]
+        except (KeyError, TypeError):
+            outputs, next_states = zip(*self.by_labels, strict=True)
+            labels = find_label(output, outputs), find_label(next_state, next_states)
+        if labels not in self.by_labels:
+            raise ZeroErrorError(
+                f"impossible outcome: state {self.label!r} cannot give output {quoted(output)} "
+                f"with next state {quoted(next_state)}"
+            )
+        return self.by_labels[labels]
+
+    def cannot_cause(self, input: str, outcome: Outcome) -> ZeroErrorError:
+        """The error for an outcome that only other inputs can cause."""
+        return ZeroErrorError(
+            f"impossible outcome: input {input!r} in state {self.label!r} cannot give "
+            f"output {outcome.output!r} with next state {outcome.next_state!r}"
+        )
 
 
 class Notes(TypedDict, total=False):

@@ -9,10 +9,9 @@ from channel_model.arrays import grouped
 from channel_model.channel import Channel
 from channel_model.labels import text_of
 from channel_model.probabilities import read_probabilities
-from channel_model.row_error import RowError
 from channel_model.transitions import Draft
 from zeroerror_support.array_types import Integers, Mask
-from zeroerror_support.errors import ZeroErrorError, quoted
+from zeroerror_support.errors import RowError, ZeroErrorError, quoted
 
 _MOST_NAMED = 4
 

@@ -11,9 +11,8 @@ from typing import Any
 
 import numpy as np
 
-from channel_model.channel import Channel
+from channel_model.channel import Channel, Outcome, StateView
 from channel_model.hidden import in_view
-from channel_model.views import Outcome, StateView
 from codec.interface import Code, End
 from zeroerror_support.array_types import Floats
 from zeroerror_support.errors import ZeroErrorError, quoted

@@ -5,9 +5,8 @@ from collections.abc import Iterable, Sequence
 
 from channel_io.containers.header import NEXT, OUTPUT, role
 from zeroerror_support.cells import delimiter_of, from_cell, records, write_csv
-from zeroerror_support.encodings import decoded
 from zeroerror_support.errors import ZeroErrorError
-from zeroerror_support.files import PathLike, read_bytes
+from zeroerror_support.files import PathLike, decoded, read_bytes
 
 
 def write_script(path: PathLike, script: Iterable[Sequence[str]]) -> None:

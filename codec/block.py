@@ -4,7 +4,7 @@ from abc import abstractmethod
 from collections.abc import Sequence
 from itertools import accumulate
 
-from channel_model.views import Outcome
+from channel_model.channel import Outcome
 from codec.interface import BlockCode, Deal, Heard, Position, Share
 from codec.splitting import Split, apportion, survivors
 from codec.visible import StatePosition, VisibleRule

@@ -14,8 +14,8 @@ from collections.abc import Callable, Hashable, Sequence
 from copy import copy
 from typing import Any, ClassVar, Generic, NamedTuple, Protocol, Self, TypeVar
 
+from channel_model.channel import Outcome
 from channel_model.hidden import AnyChannel
-from channel_model.views import Outcome
 from solver.solved import AnySolved
 from zeroerror_support.arguments import whole_number
 from zeroerror_support.documents import Document

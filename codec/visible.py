@@ -9,9 +9,8 @@ from functools import cached_property
 from math import log2
 from typing import NamedTuple
 
-from channel_model.channel import Channel
+from channel_model.channel import Channel, Outcome, StateView
 from channel_model.hidden import AnyChannel
-from channel_model.views import Outcome, StateView
 from codec.cleanup import Cleanup, bits_to_resolve
 from codec.interface import Heard, is_finished
 from codec.splitting import Split, shares_rounded_up, survivors

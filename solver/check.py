@@ -8,8 +8,13 @@ from solver.hidden import checker as hidden_checker
 from solver.logarithms import Bounds
 from solver.visible import checker, start_checker
 from zeroerror_support.arguments import is_real
-from zeroerror_support.collector import collector_paused
-from zeroerror_support.documents import Document, opened, read_document, well_formed
+from zeroerror_support.documents import (
+    Document,
+    collector_paused,
+    opened,
+    read_document,
+    well_formed,
+)
 from zeroerror_support.errors import ZeroErrorError, quoted
 from zeroerror_support.files import PathLike
 from zeroerror_support.progress import Progress, reporter

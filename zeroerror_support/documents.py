@@ -1,5 +1,6 @@
 """Versioned JSON documents: the envelope of channels, codes, certificates and transcripts."""
 
+import gc
 import json
 import re
 from collections.abc import Callable, Iterator
@@ -10,9 +11,8 @@ from typing import Any
 import numpy as np
 
 from zeroerror_support import limits
-from zeroerror_support.encodings import decoded, marked_encoding
 from zeroerror_support.errors import ZeroErrorError, quoted
-from zeroerror_support.files import PathLike, read_bytes
+from zeroerror_support.files import PathLike, decoded, marked_encoding, read_bytes
 from zeroerror_support.outputs import replacing
 
 Document = dict[str, Any]
@@ -130,3 +130,15 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> Document:
     if len(document) < len(pairs):
         raise ValueError("a key is given twice")
     return document
+
+
+@contextmanager
+def collector_paused() -> Iterator[None]:
+    """For work that builds many lists or dicts and no cycles. It can halve the time."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()

@@ -1,4 +1,4 @@
-"""The project's one error and one warning, and how they quote a user's value."""
+"""The project's errors and its one warning, and how they quote a user's value."""
 
 import warnings
 from fractions import Fraction
@@ -48,3 +48,18 @@ def quoted(value: object) -> str:
     except ValueError:  # it holds an integer that is too long for Python to print
         text = f"<{type(value).__name__}>"
     return text if len(text) <= _LONGEST_QUOTE else text[: _LONGEST_QUOTE - 1] + "…"
+
+
+class RowError(ZeroErrorError):
+    """A fault in one row of a channel, which a file's reader can turn into a line number."""
+
+    def __init__(self, row: int, reason: str) -> None:
+        super().__init__(row, reason)
+        self.row, self.reason = row, reason
+
+    def __str__(self) -> str:
+        return f"row {self.row + 1}: {self.reason}"
+
+
+class DeadEndError(RowError):
+    """A row that leads to a state with no way on. Its source may know of a remedy."""

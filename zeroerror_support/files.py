@@ -1,15 +1,25 @@
-"""Reading files, so that a failure is explained."""
+"""Reading files, in the encodings that people save them in, so that a failure is explained."""
 
+import codecs
 import os
 from pathlib import Path
 from typing import BinaryIO
 
 from zeroerror_support import limits
-from zeroerror_support.errors import ZeroErrorError, quoted
+from zeroerror_support.errors import ZeroErrorError, quoted, warn
 
 PathLike = str | os.PathLike[str]
 
 _BLOCK = 2**24
+
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8-sig",
+}
+_WINDOWS = {byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 160)}
 
 
 def as_path(path: PathLike) -> Path:
@@ -52,3 +62,44 @@ def read_bytes(path: PathLike) -> bytes:
 def is_file(path: PathLike) -> bool:
     """Whether a regular file is there. A name too long for the system names none."""
     return os.path.isfile(path)  # noqa: PTH113 - Path.is_file raises for such a name
+
+
+def marked_encoding(data: bytes) -> str | None:
+    """The encoding that the first bytes show, by a byte-order mark or by UTF-16's zeros."""
+    encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
+    if encoding is None and b"\0" in data[:2]:
+        return "utf-16-le" if data[0] else "utf-16-be"
+    return encoding
+
+
+def decoded(data: bytes, source: object) -> str:
+    """Text in Unicode, with or without a byte-order mark, or else in the Windows code page."""
+    encoding = marked_encoding(data)
+    try:
+        text = data.decode(encoding or "utf-8")
+    except UnicodeDecodeError as error:
+        if encoding:
+            raise ZeroErrorError(f"{source} is not valid {encoding} text: {error.reason}") from None
+        text = None
+    if "\0" in text if text is not None else b"\0" in data:
+        raise ZeroErrorError(f"{source} is not a text file: it holds a zero byte")
+    return (_from_code_page(data, source) if text is None else text).rstrip("\x1a")
+
+
+def _from_code_page(data: bytes, source: object) -> str:
+    """Read text that is not UTF-8 as Windows-1252, unless some of its lines are UTF-8."""
+    first_line: dict[bool, int] = {}
+    for number, line in enumerate(data.splitlines(), 1):
+        if not line.isascii():
+            is_utf8 = line.decode(errors="ignore").encode() == line
+            first_line.setdefault(is_utf8, number)
+    if True in first_line:
+        raise ZeroErrorError(
+            f"{source}, line {first_line[False]}: this is not UTF-8, but line {first_line[True]} "
+            "is; save the whole file as UTF-8"
+        )
+    warn(
+        f"{source}, line {first_line[False]}: not UTF-8, so the file is read as Windows-1252; "
+        "if labels look wrong, save it as UTF-8"
+    )
+    return data.decode("latin-1").translate(_WINDOWS)

@@ -1,6 +1,10 @@
-"""Exact numbers as text. Python's own `str` and `int` refuse more than 4,300 digits."""
+"""Numbers as text: exact ones of any length, and bounds rounded so that they stay true.
+
+Python's own `str` and `int` refuse more than 4,300 digits, so FLINT converts whole numbers.
+"""
 
 import re
+from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 from fractions import Fraction
 
 from flint import fmpz
@@ -45,3 +49,24 @@ def parse_exact(text: object) -> Fraction:
     if bottom <= 0:
         raise ValueError(f"{text!r:.60} needs a positive denominator")
     return Fraction(top, bottom)
+
+
+def outward(lower: float, upper: float, places: int = 6) -> tuple[str, str]:
+    """Round bounds away from each other, so that what is printed is still true.
+
+    >>> outward(2 / 3, 2 / 3, 3)
+    ('0.666', '0.667')
+    """
+    unit = Decimal(10) ** -places
+    below = Decimal(lower).quantize(unit, ROUND_FLOOR)
+    return f"{below:f}", f"{Decimal(upper).quantize(unit, ROUND_CEILING):f}"
+
+
+def between(lower: float, name: str, upper: float, places: int = 6) -> str:
+    """Write `lower ≤ name ≤ upper`."""
+    return f" ≤ {name} ≤ ".join(outward(lower, upper, places))
+
+
+def rounded_down(lower: float) -> str:
+    """A guaranteed figure, rounded so that it is still guaranteed."""
+    return outward(lower, lower)[0]

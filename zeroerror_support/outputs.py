@@ -1,4 +1,4 @@
-"""Writing files, so that a failure is explained and nothing is lost."""
+"""Writing and locking files, so that a failure is explained and nothing is lost."""
 
 import errno
 import io
@@ -16,6 +16,8 @@ from zeroerror_support.files import PathLike, as_path, is_file
 
 _STDOUT, _STDERR = 1, 2
 _MOST_LINKS = 40
+
+_PAST_ANY_DATA = 2**31 - 2  # Windows keeps even readers from a locked byte, so lock one unused
 
 
 class _Stream(io.FileIO):
@@ -118,3 +120,26 @@ def _open_descriptor(path: Path) -> int | None:
             break
         path = path.parent / path.readlink()
     return None
+
+
+def lock(file: BinaryIO) -> bool:
+    """Take the lock, unless another holds it. Some cluster file systems have none to take."""
+    try:
+        _take_lock(file)
+    except (BlockingIOError, PermissionError):
+        return False
+    except OSError:
+        pass
+    return True
+
+
+def _take_lock(file: BinaryIO) -> None:
+    if sys.platform == "win32":
+        import msvcrt
+
+        file.seek(_PAST_ANY_DATA)
+        msvcrt.locking(file.fileno(), msvcrt.LK_NBLCK, 1)
+    else:
+        import fcntl
+
+        fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)

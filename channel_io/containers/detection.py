@@ -15,7 +15,7 @@ from channel_io.containers.sheets import pick_sheet
 from channel_io.containers.splitting import read_cells
 from channel_io.reading import Reading
 from channel_model.hidden import AnyChannel
-from zeroerror_support.encodings import decoded, marked_encoding
+from zeroerror_support.files import decoded, marked_encoding
 
 _JSON_START = re.compile(r'\s*\{\s*"')
 _COMMENTS = r"(?:\s++|(?:#|//).*+|/\*(?s:.*?)\*/)*+"

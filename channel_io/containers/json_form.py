@@ -5,7 +5,6 @@ from pathlib import Path
 
 from channel_model.channel import Channel
 from channel_model.hidden import AnyChannel, HiddenChannel, hidden, in_view
-from channel_model.row_error import RowError
 from zeroerror_support.documents import (
     Document,
     envelope,
@@ -14,7 +13,7 @@ from zeroerror_support.documents import (
     well_formed,
     write_document,
 )
-from zeroerror_support.errors import ZeroErrorError, quoted
+from zeroerror_support.errors import RowError, ZeroErrorError, quoted
 from zeroerror_support.numerals import exact
 
 _KEYS = {

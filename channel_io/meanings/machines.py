@@ -5,9 +5,8 @@ from collections.abc import Iterable, Sequence
 from channel_io.reading import Reading
 from channel_model.channel import Channel
 from channel_model.dead_ends import without_dead_ends
-from channel_model.row_error import DeadEndError
 from channel_model.transitions import Draft, draft_from_rows
-from zeroerror_support.errors import ZeroErrorError
+from zeroerror_support.errors import DeadEndError, ZeroErrorError
 
 
 def machine(rows: Iterable[Sequence[object]], reading: Reading) -> Channel:

@@ -14,8 +14,7 @@ from channel_io.reading import Reading
 from channel_model.channel import Channel
 from channel_model.labels import EMPTY_WORD
 from channel_model.probabilities import as_number
-from channel_model.row_error import RowError
-from zeroerror_support.errors import ZeroErrorError, quoted
+from zeroerror_support.errors import RowError, ZeroErrorError, quoted
 
 _NO_MOVE = BLANKS | {"-/-"}
 

@@ -8,9 +8,9 @@ import numpy as np
 from channel_io.meanings.matrix import Matrix
 from channel_io.reading import Reading
 from channel_model.channel import Channel
-from channel_model.row_error import RowError
 from channel_model.sources.array import TRANSPOSED
 from zeroerror_support.array_types import Floats
+from zeroerror_support.errors import RowError
 
 
 def memoryless_channel(matrix: Matrix, reading: Reading, kind: str = "") -> Channel:

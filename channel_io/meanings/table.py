@@ -16,12 +16,10 @@ from channel_io.meanings.machines import machine
 from channel_io.meanings.row_names import with_row_names
 from channel_io.reading import Reading
 from channel_model.channel import Channel
-from channel_model.numbering import TextColumns
-from channel_model.row_error import RowError
+from channel_model.transitions import TextColumns, batches
 from zeroerror_support import limits
-from zeroerror_support.batches import batches
 from zeroerror_support.cells import from_cell
-from zeroerror_support.errors import ZeroErrorError, warn
+from zeroerror_support.errors import RowError, ZeroErrorError, warn
 from zeroerror_support.text import list_labels
 
 _REMARK, _PLAIN_REMARK = re.compile(r"\s#"), re.compile(r"\s#\s")

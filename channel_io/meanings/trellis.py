@@ -12,8 +12,7 @@ from channel_io.meanings.machines import machine
 from channel_io.meanings.next_states import from_zero, is_next_states_name
 from channel_io.reading import Reading
 from channel_model.channel import Channel
-from channel_model.row_error import RowError
-from zeroerror_support.errors import ZeroErrorError
+from zeroerror_support.errors import RowError, ZeroErrorError
 
 _OUTPUT_NAMES = {"outputs", "output", "outputtable", "out", "g", "lambda"}
 

@@ -8,7 +8,7 @@ from fractions import Fraction
 import numpy as np
 
 from channel_model.channel import Channel
-from channel_model.lookalikes import likeness, warn_of_twins
+from channel_model.labels import likeness, warn_of_twins
 from channel_model.probabilities import distinct_objects
 from zeroerror_support.errors import warn
 from zeroerror_support.text import list_labels

@@ -8,11 +8,10 @@ from numpy.typing import ArrayLike, NDArray
 
 from channel_model.arrays import owners
 from channel_model.channel import Channel
-from channel_model.row_error import RowError
 from zeroerror_support import limits
 from zeroerror_support.arguments import listed
 from zeroerror_support.array_types import Floats, Integers, Mask, Objects
-from zeroerror_support.errors import ZeroErrorError
+from zeroerror_support.errors import RowError, ZeroErrorError
 
 TRANSPOSED = "; its columns sum to 1, so it looks transposed: inputs must be the rows"
 _SHAPES = "p[s,x,y,s′], P[s,x,y] with next states F[s,x,y], or a matrix with inputs as rows"

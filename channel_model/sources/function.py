@@ -7,11 +7,10 @@ from channel_model.channel import Channel
 from channel_model.dead_ends import without_dead_ends
 from channel_model.labels import EMPTY_WORD, is_missing, text_of
 from channel_model.probabilities import probability
-from channel_model.row_error import DeadEndError, RowError
 from channel_model.transitions import draft_from_rows
 from zeroerror_support import limits
 from zeroerror_support.arguments import listed, whole_number
-from zeroerror_support.errors import ZeroErrorError, quoted
+from zeroerror_support.errors import DeadEndError, RowError, ZeroErrorError, quoted
 
 Rule = Callable[[Any, Any], Iterable[Sequence[Any]] | Mapping[tuple[Any, Any], Any] | None]
 

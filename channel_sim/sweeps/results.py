@@ -13,11 +13,9 @@ from typing import NamedTuple
 from channel_sim.sweeps.columns import COLUMNS, FORMAT, Layout, line_of
 from channel_sim.sweeps.points import SweepRow
 from zeroerror_support import limits
-from zeroerror_support.encodings import decoded, marked_encoding
 from zeroerror_support.errors import ZeroErrorError, warn
-from zeroerror_support.files import PathLike, as_path, read_bytes
-from zeroerror_support.locks import lock
-from zeroerror_support.outputs import is_stream, writing
+from zeroerror_support.files import PathLike, as_path, decoded, marked_encoding, read_bytes
+from zeroerror_support.outputs import is_stream, lock, writing
 
 _HEADER = ",".join(COLUMNS).encode()
 _WHOLE_LINE = re.compile(rf'\n\Z|(\A|{FORMAT})[\s",;\x1a]*\Z'.encode())

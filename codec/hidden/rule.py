@@ -9,7 +9,7 @@ from abc import ABC, abstractmethod
 from math import log2
 from typing import NamedTuple
 
-from channel_model.views import Outcome
+from channel_model.channel import Outcome
 from codec.hidden.cleanup import cleanup_split
 from codec.hidden.splitting import NOBODY, Cells, Part, Runs, regroup
 from codec.interface import Heard

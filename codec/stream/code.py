@@ -11,8 +11,8 @@ from fractions import Fraction
 from functools import partial
 from typing import Any, BinaryIO, Self
 
+from channel_model.channel import Outcome
 from channel_model.hidden import AnyChannel, HiddenChannel
-from channel_model.views import Outcome
 from codec.cleanup import bits_to_resolve
 from codec.hidden.stream import HiddenStreamRule
 from codec.interface import Code, Encoder, Heard, Recipe
@@ -23,10 +23,10 @@ from codec.stream.single import DEFAULT_SINGLE_FRAME, LONGEST_SINGLE_FRAME, Sing
 from solver.hidden.solved import SolvedHidden, as_solved_hidden
 from solver.solved import AnySolved, as_solved
 from zeroerror_support.arguments import whole_number
-from zeroerror_support.bounds_text import rounded_down
 from zeroerror_support.documents import Document
 from zeroerror_support.errors import ZeroErrorError, quoted
 from zeroerror_support.files import read_fully
+from zeroerror_support.numerals import rounded_down
 from zeroerror_support.progress import Progress
 
 _FRAME_OVERHEAD = Fraction(1, 1000)

@@ -8,7 +8,7 @@ log Z − log w(s) falls by almost C₀ in every use.
 import math
 from functools import cached_property
 
-from channel_model.views import Outcome
+from channel_model.channel import Outcome
 from codec.cleanup import Cleanup
 from codec.splitting import Split
 from codec.stream.bulk_decoder import BulkDecoder

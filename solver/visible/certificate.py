@@ -6,8 +6,7 @@ from channel_model.channel import Channel
 from solver.logarithms import Bounds
 from solver.visible.positivity import Positivity
 from solver.visible.rounding import Proof
-from zeroerror_support.collector import collector_paused
-from zeroerror_support.documents import Document, envelope
+from zeroerror_support.documents import Document, collector_paused, envelope
 from zeroerror_support.numerals import exact
 
 

@@ -21,8 +21,7 @@ from solver.lp.simplex import Program, programs
 from solver.visible.positivity import Positivity, visible_positivity, visits
 from zeroerror_support import limits
 from zeroerror_support.arguments import whole_number
-from zeroerror_support.bounds_text import between
-from zeroerror_support.numerals import brief
+from zeroerror_support.numerals import between, brief
 from zeroerror_support.progress import Progress, reporter
 from zeroerror_support.text import Table, ends
 

@@ -6,8 +6,8 @@ import pytest
 from openpyxl import Workbook, load_workbook
 
 import zeroerror as ze
+from channel_model.transitions import BATCH_SIZE
 from zeroerror_support import limits
-from zeroerror_support.batches import BATCH_SIZE
 
 HEADER = "state,input,output,next_state,probability\n"
 BODY = "0,0,0,0,0.5\n0,0,1,1,0.5\n0,1,1,1,1\n1,0,0,0,1\n1,1,1,1,1\n"

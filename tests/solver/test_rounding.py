@@ -17,7 +17,7 @@ from solver.visible.search.extended import ExtendedFloats
 from solver.visible.search.operator import Cover
 from solver.visible.search.search import Proposal
 from tests.samples import channels, ring
-from zeroerror_support.bounds_text import between, outward, rounded_down
+from zeroerror_support.numerals import between, outward, rounded_down
 
 WIDE = Context(prec=80)
 ONE = 2**46

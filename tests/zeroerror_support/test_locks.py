@@ -6,7 +6,7 @@ from types import SimpleNamespace
 import pytest
 
 import zeroerror as ze
-from zeroerror_support import locks
+from zeroerror_support import outputs
 
 
 @pytest.fixture
@@ -23,7 +23,7 @@ def windows(monkeypatch):
 
     msvcrt = SimpleNamespace(locking=locking, LK_NBLCK="do not wait")
     monkeypatch.setitem(sys.modules, "msvcrt", msvcrt)
-    monkeypatch.setattr(locks, "sys", SimpleNamespace(platform="win32"))
+    monkeypatch.setattr(outputs, "sys", SimpleNamespace(platform="win32"))
     return held
 
 
@@ -46,4 +46,4 @@ def test_a_file_system_without_locks_can_still_be_written(monkeypatch, tmp_path)
 
     monkeypatch.setattr(pytest.importorskip("fcntl"), "flock", refuse)
     with (tmp_path / "rates.csv").open("ab") as file:
-        assert locks.lock(file)
+        assert outputs.lock(file)

@@ -11,7 +11,7 @@ from solver.visible.capacity import TOLERANCE
 from solver.visible.closed_form import polynomial_text
 from zeroerror.cli import about, activity, options, screen
 from zeroerror.cli.outputs import output_option
-from zeroerror_support.bounds_text import between
+from zeroerror_support.numerals import between
 from zeroerror_support.outputs import refuse_overwrite
 
 STATES_IN_JSON = 100_000

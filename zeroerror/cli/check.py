@@ -9,7 +9,7 @@ import zeroerror as ze
 from channel_model.hidden import in_view
 from solver.check import Verdict
 from zeroerror.cli import about, activity, options, screen
-from zeroerror_support.bounds_text import between
+from zeroerror_support.numerals import between
 
 
 def check(

@@ -8,8 +8,7 @@ import typer
 import zeroerror as ze
 from zeroerror.cli import about, activity, options, screen
 from zeroerror.cli.outputs import output_option
-from zeroerror_support.bounds_text import between
-from zeroerror_support.numerals import brief, exact
+from zeroerror_support.numerals import between, brief, exact
 from zeroerror_support.outputs import refuse_overwrite
 
 

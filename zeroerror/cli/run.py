@@ -13,9 +13,8 @@ from solver.solved import Solved
 from zeroerror.cli import about, activity, options, screen
 from zeroerror.cli.options import NatureName
 from zeroerror.cli.outputs import output_option
-from zeroerror_support.bounds_text import between, rounded_down
 from zeroerror_support.errors import quoted
-from zeroerror_support.numerals import brief, exact, parse_whole
+from zeroerror_support.numerals import between, brief, exact, parse_whole, rounded_down
 from zeroerror_support.outputs import refuse_overwrite
 
 

@@ -9,7 +9,7 @@ import zeroerror as ze
 from solver.solved import Solved
 from zeroerror.cli import about, activity, options, screen
 from zeroerror.cli.outputs import output_option
-from zeroerror_support.bounds_text import rounded_down
+from zeroerror_support.numerals import rounded_down
 from zeroerror_support.outputs import refuse_overwrite
 
 _NEAR_ENOUGH = 0.99

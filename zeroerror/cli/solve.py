@@ -10,8 +10,7 @@ import zeroerror as ze
 from solver.hidden.solution import HiddenSolution
 from solver.visible.solution import STATES_SHOWN, count_table
 from zeroerror.cli import about, activity, options, screen
-from zeroerror_support.bounds_text import between, outward
-from zeroerror_support.numerals import brief, exact
+from zeroerror_support.numerals import between, brief, exact, outward
 from zeroerror_support.text import Table, ends
 
 

@@ -9,8 +9,7 @@ from channel_model.hidden import HiddenChannel, in_view, outputs_show_state
 from solver.visible.closed_form import polynomial_text
 from zeroerror.report.beliefs import belief_text
 from zeroerror.report.facts import Facts
-from zeroerror_support.bounds_text import between
-from zeroerror_support.numerals import brief
+from zeroerror_support.numerals import between, brief
 from zeroerror_support.text import printable
 from zeroerror_support.version import VERSION
 

@@ -10,8 +10,7 @@ from solver.visible.certificate import covers_of, packings_of, pairs_of
 from solver.visible.positivity import Positivity
 from solver.visible.starts.peeling import UNRANKED, Peeling
 from solver.visible.starts.stages import Stage
-from zeroerror_support.collector import collector_paused
-from zeroerror_support.documents import Document, envelope
+from zeroerror_support.documents import Document, collector_paused, envelope
 from zeroerror_support.numerals import exact
 
 

@@ -186,6 +186,14 @@ class Channel:
         """
         return self.view(self.index(state)).inputs
 
+    def forbidden_inputs(self) -> dict[str, list[str]]:
+        """The inputs that are forbidden, for each state that has any."""
+        a, found = self.arrays, {}
+        for s in np.flatnonzero(np.diff(a.state_choices) < len(self.inputs)).tolist():
+            allowed = set(a.choice_input[a.state_choices[s] : a.state_choices[s + 1]].tolist())
+            found[self.states[s]] = [x for i, x in enumerate(self.inputs) if i not in allowed]
+        return found
+
     def outcomes(self, state: object, input: object) -> list[tuple[str, str]]:
         """The pairs (output, next state) that an input can cause; none if it is forbidden.
 

@@ -54,6 +54,16 @@ class HiddenChannel:
         """The outputs' labels."""
         return self.visible.outputs
 
+    @property
+    def reading(self) -> str | None:
+        """A sentence on how the source was read, or None if there was no choice."""
+        return self.visible.reading
+
+    @property
+    def is_constraint(self) -> bool:
+        """Whether it was read as a constraint. With the state hidden, that picks no start."""
+        return self.visible.is_constraint
+
     @cached_property
     def fingerprint(self) -> str:
         """A SHA-256 of the visible channel's fingerprint and the start."""

@@ -4,17 +4,22 @@ from abc import abstractmethod
 from collections.abc import Sequence
 from itertools import accumulate
 
-from channel_model.channel import Outcome
+from channel_model.channel import Channel, Outcome
 from codec.interface import BlockCode, Deal, Heard, Position, Share
 from codec.splitting import Split, apportion, survivors
 from codec.visible import StatePosition, VisibleRule
 from codec.visible_ends import VisibleDecoder, VisibleEncoder
+from solver.visible.solved import VisibleSolved
 from zeroerror_support.errors import ZeroErrorError
 from zeroerror_support.numerals import brief
 
 
 class VisibleBlockCode(VisibleRule, BlockCode):
     """What the paper's code and the optimal code share."""
+
+    solved: VisibleSolved
+    channel: Channel
+    start: str
 
     @property
     def first_position(self) -> StatePosition:

@@ -16,7 +16,7 @@ from typing import Any, ClassVar, Generic, NamedTuple, Protocol, Self, TypeVar
 
 from channel_model.channel import Outcome
 from channel_model.hidden import AnyChannel
-from solver.solved import AnySolved
+from solver.solved import Solved
 from zeroerror_support.arguments import whole_number
 from zeroerror_support.documents import Document
 from zeroerror_support.errors import ZeroErrorError, quoted
@@ -67,38 +67,29 @@ class Deal(NamedTuple):
     survivors: dict[Heard, list[tuple[int, int]]]
 
 
-class Recipe(NamedTuple):
-    """What a command can ask of a code. Each kind takes the parts that it has a use for."""
-
-    steps: int = 0
-    start: str | None = None
-    work_limit: int | None = None
-
-
 class Code(ABC, Generic[Message]):
     """A rule for splitting the candidates in every position. It holds no message."""
 
     kind: ClassVar[str]
     """Its name in commands, sweeps and saved files."""
 
-    solved: Any
-    """A `Solved`, or a `SolvedHidden`."""
+    solved: Solved
+    """The problem that it is for, with what has been worked out about it."""
 
-    channel: Any
-    """A `Channel`, or a `HiddenChannel`."""
+    channel: AnyChannel
 
-    start: Any
+    start: str | None
     """The first state, or None if the ends do not know it."""
 
     @property
     def is_for_any_start(self) -> bool:
         """Whether the same rule would serve from every state, as all do in format version 1."""
-        return bool(self.solved.game.positive)
+        return self.solved.game.is_won_everywhere
 
     @classmethod
     @abstractmethod
-    def build(cls, solved: AnySolved, recipe: Recipe, progress: Progress | None = None) -> Self:
-        """Make a code of this kind."""
+    def build(cls, solved: Solved, steps: int, progress: Progress | None = None) -> Self:
+        """Make a code of this kind. One that has no block length ignores `steps`."""
 
     @classmethod
     @abstractmethod

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from channel_model.hidden import AnyChannel, HiddenChannel
+from channel_model.problem import Problem
 from codec.hidden.block import HiddenCode
 from codec.interface import BlockCode, Code
 from codec.optimal import OptimalCode
@@ -20,7 +20,7 @@ KINDS = {code.kind: code for code in _CODES}
 BLOCK_KINDS = {name: code for name, code in KINDS.items() if issubclass(code, BlockCode)}
 
 
-def kind_for(name: str, channel: AnyChannel) -> str:
-    """The kind that a name means on a channel. The hidden code is the paper's, extended."""
-    is_extended = name == PaperCode.kind and isinstance(channel, HiddenChannel)
+def kind_for(name: str, problem: Problem) -> str:
+    """The kind that a name means for a problem. The hidden code is the paper's, extended."""
+    is_extended = name == PaperCode.kind and problem.is_hidden
     return HiddenCode.kind if is_extended else name

@@ -6,9 +6,8 @@ from typing import Self
 from channel_model.channel import Channel
 from channel_model.hidden import AnyChannel
 from codec.block import VisibleBlockCode
-from codec.interface import Recipe
 from codec.visible import StatePosition
-from solver.solved import AnySolved, Solved, as_solved
+from solver.solved import Solved, as_visible
 from solver.visible.optimal import OptimalSolution, Splits, solve_optimal
 from zeroerror_support.documents import Document
 from zeroerror_support.errors import ZeroErrorError
@@ -55,19 +54,19 @@ class OptimalCode(VisibleBlockCode):
         work_limit: int | None = None,
         progress: Progress | None = None,
     ) -> None:
-        super().__init__(channel, start)
+        super().__init__(as_visible(channel, start, work_limit))
+        work_limit = self.solved.work_limit
         self._adopt(solve_optimal(self.channel, steps, work_limit=work_limit, progress=progress))
 
     @classmethod
-    def build(cls, solved: AnySolved, recipe: Recipe, progress: Progress | None = None) -> Self:
-        steps, start, work_limit = recipe
-        return cls(as_solved(solved), steps, start, work_limit=work_limit, progress=progress)
+    def build(cls, solved: Solved, steps: int, progress: Progress | None = None) -> Self:
+        return cls(solved, steps, progress=progress)
 
     @classmethod
     def restore(cls, channel: AnyChannel, start: str | None, contents: Document) -> Self:
         splits = [[list(map(parse_whole, u)) for u in step] for step in contents["splits"]]
         code = cls.__new__(cls)
-        VisibleBlockCode.__init__(code, channel, start)
+        VisibleBlockCode.__init__(code, as_visible(channel, start))
         _check_zero_error(code.channel, splits)
         code._adopt(OptimalSolution(code.channel, splits))
         return code

@@ -9,10 +9,9 @@ from channel_model.channel import Channel
 from channel_model.hidden import AnyChannel
 from codec.block import VisibleBlockCode
 from codec.cleanup import Cleanup, bits_to_resolve
-from codec.interface import Recipe
 from codec.splitting import Split, apportion
 from codec.visible import StatePosition
-from solver.solved import AnySolved, Solved, as_solved
+from solver.solved import Solved, as_visible
 from zeroerror_support.documents import Document
 from zeroerror_support.progress import Progress, stage
 
@@ -60,11 +59,10 @@ class PaperCode(VisibleBlockCode):
         *,
         progress: Progress | None = None,
     ) -> None:
-        super().__init__(channel, start)
-        game = self.solved.game
-        self._safe = None if game.positive else self.solved.safe_part(self.start)
-        self.cleanup = Cleanup.of(game, self._safe)
-        self.solution = self.solved.solution(steps, stage(progress, 0, 2), self.start)
+        super().__init__(as_visible(channel, start))
+        self._safe = self.solved.safe_part
+        self.cleanup = Cleanup.of(self.solved.game, self._safe)
+        self.solution = self.solved.code_solution(steps, stage(progress, 0, 2))
         self.steps = self.solution.steps
         self.messages = floor(self.solution.W(self.steps, self.start))
         self._unrounded: dict[StatePosition, Split] = {}
@@ -74,12 +72,12 @@ class PaperCode(VisibleBlockCode):
         self.use_bound = self.steps + max(as_in_the_paper, self.cleanup.most_uses(most))
 
     @classmethod
-    def build(cls, solved: AnySolved, recipe: Recipe, progress: Progress | None = None) -> Self:
-        return cls(as_solved(solved), recipe.steps, recipe.start, progress=progress)
+    def build(cls, solved: Solved, steps: int, progress: Progress | None = None) -> Self:
+        return cls(solved, steps, progress=progress)
 
     @classmethod
     def restore(cls, channel: AnyChannel, start: str | None, contents: Document) -> Self:
-        return cls(as_solved(channel), contents["steps"], start)
+        return cls(as_visible(channel, start), contents["steps"])
 
     def contents(self) -> Document:
         return {"steps": self.steps}

@@ -10,11 +10,10 @@ from math import log2
 from typing import NamedTuple
 
 from channel_model.channel import Channel, Outcome, StateView
-from channel_model.hidden import AnyChannel
 from codec.cleanup import Cleanup, bits_to_resolve
 from codec.interface import Heard, is_finished
 from codec.splitting import Split, shares_rounded_up, survivors
-from solver.solved import AnySolved, Solved, as_solved
+from solver.visible.solved import VisibleSolved
 from zeroerror_support.numerals import brief
 
 
@@ -44,14 +43,12 @@ class VisibleRule(ABC):
     are kept. They follow from the position and the outcome, and tell nothing of the message.
     """
 
-    solved: Solved
+    solved: VisibleSolved
     channel: Channel
     start: str
 
-    def __init__(self, channel: AnyChannel | AnySolved, start: object) -> None:
-        self.solved = as_solved(channel)
-        self.channel = self.solved.channel
-        self.start = self.solved.start_for(start)
+    def __init__(self, solved: VisibleSolved) -> None:
+        self.solved, self.channel, self.start = solved, solved.channel, solved.first_state
         self.start_index = self.channel.index(self.start)
         self._latest_turn: Turn | None = None
 

@@ -2,7 +2,8 @@
 
 from typing import NamedTuple
 
-from channel_model.hidden import AnyChannel, HiddenChannel, in_view
+from channel_model.hidden import AnyChannel, HiddenChannel
+from channel_model.problem import Problem, Start, pose
 from solver.evidence import require
 from solver.hidden import checker as hidden_checker
 from solver.logarithms import Bounds
@@ -17,7 +18,9 @@ from zeroerror_support.documents import (
 )
 from zeroerror_support.errors import ZeroErrorError, quoted
 from zeroerror_support.files import PathLike
+from zeroerror_support.numerals import between
 from zeroerror_support.progress import Progress, reporter
+from zeroerror_support.text import Summary
 
 
 class _Findings(NamedTuple):
@@ -30,14 +33,40 @@ class _Findings(NamedTuple):
 class Verdict(_Findings):
     """Whether a certificate holds: if so the bounds on C₀ that it proves, and if not the reason."""
 
+    problem: Problem
     start: str | None = None
     """The start that the bounds are for. None for the worst, or for an unknown one."""
+    best_start: bool = False
+    """Whether that start is proved to be the best, so that the upper bound holds for all."""
 
     def __bool__(self) -> bool:
         return self.valid
 
+    @property
+    def note(self) -> str | None:
+        """A sentence if the bounds are true, but are not those of the channel's own capacity."""
+        if self.valid and self.problem.start is Start.BEST and not self.best_start:
+            return (
+                "this does not bound the constraint's capacity from above: that is from its best "
+                "start, and another start may do better than this one"
+            )
+        return None
 
-@collector_paused()
+    def summary(self) -> Summary:
+        """The bounds or the reason, for a person."""
+        if self.lower is None or self.upper is None:
+            return Summary({"Rejected": self.reason})
+        proved = f"it proves {between(self.lower, 'C₀', self.upper, 10)}"
+        if self.start is not None:
+            proved += f", from state {self.start}" + ", the best start" * self.best_start
+        return Summary({"Valid": proved, "Note": self.note, "Assumes": self.problem.assumption})
+
+    def as_json(self) -> Document:
+        """The same as JSON data."""
+        scope = {"start": self.start, "best_start": self.best_start, "note": self.note}
+        return self._asdict() | scope | self.problem.as_json()
+
+
 def check(
     channel: AnyChannel, certificate: PathLike | Document, *, progress: Progress | None = None
 ) -> Verdict:
@@ -50,7 +79,7 @@ def check(
 
     Returns:
         `valid`, with the bounds `lower` and `upper` that it proves, or else the `reason`. If they
-        are for one start, `start` names it.
+        are for one start, `start` names it, and `best_start` says whether it is proved the best.
 
     Source:
         docs/theory.md and docs/hidden.md list the inequalities, and why they are a proof.
@@ -62,36 +91,50 @@ def check(
         >>> ze.check(ze.load("cycle:q=3"), proof).valid
         False
     """
-    in_view(channel)
-    progress = reporter(progress)
+    return check_against(pose(channel), certificate, reporter(progress))
+
+
+@collector_paused()
+def check_against(
+    problem: Problem, certificate: PathLike | Document, progress: Progress
+) -> Verdict:
+    """Verify a certificate, which must be for this problem."""
     if isinstance(certificate, dict):
         claim = opened(certificate, "certificate", "this")
     else:
         claim = read_document(certificate, "certificate")
     try:
         with well_formed("the certificate"):
-            lower, upper = _proved_bounds(channel, claim, progress)
+            lower, upper = _proved_bounds(problem, claim, progress)
             require(is_real(claim["lower"]) and claim["lower"] <= lower, "lower is not proved")
             require(is_real(claim["upper"]) and claim["upper"] >= upper, "upper is not proved")
     except ZeroErrorError as error:
-        return Verdict(False, reason=str(error))
-    verdict = Verdict(True, lower, upper)
-    verdict.start = claim.get("start")
+        verdict = Verdict(False, reason=str(error))
+    else:
+        verdict = Verdict(True, lower, upper)
+        verdict.start = claim.get("start")
+        is_from_a_seen_start = verdict.start is not None and not problem.is_hidden
+        verdict.best_start = is_from_a_seen_start and bool(claim["best_start"])
+    verdict.problem = problem
     return verdict
 
 
-def _proved_bounds(channel: AnyChannel, claim: Document, progress: Progress) -> Bounds:
-    """Pick the checker. A certificate holds only under the assumptions that it was made for."""
-    if isinstance(channel, HiddenChannel):
+def _proved_bounds(problem: Problem, claim: Document, progress: Progress) -> Bounds:
+    """Pick the checker. A certificate holds only under the assumptions that it was made for.
+
+    With the state seen and no start asked for, any start is taken, and the verdict names it.
+    """
+    channel, asked = problem.channel, problem.known_state
+    if problem.is_hidden:
         require(claim.get("hidden"), "it assumes that the receiver sees the state, which is hidden")
         start = claim["start"]
         wanted = "an unknown start" if start is None else f"the start {quoted(start)}: give --start"
-        require(start == channel.start, f"it is for {wanted}")
-        return hidden_checker.proved_bounds(channel, claim, progress)
+        require(start == asked, f"it is for {wanted}")
+        return hidden_checker.proved_bounds(HiddenChannel(channel, asked), claim, progress)
     require(not claim.get("hidden"), "it is for a hidden state: give --hidden")
+    require(asked in (None, claim.get("start")), f"it is not for the start {asked!r}")
     if claim.get("start") is not None:
         return start_checker.proved_bounds(channel, claim, progress)
-    require(
-        not channel.is_constraint, "it is for the worst start, and a constraint goes by its best"
-    )
+    is_constraint = problem.start is Start.BEST
+    require(not is_constraint, "it is for the worst start, and a constraint goes by its best")
     return checker.proved_bounds(channel, claim, progress)

@@ -2,32 +2,35 @@
 
 from typing import overload
 
-from channel_model.channel import Channel, require_channel
-from channel_model.hidden import AnyChannel, HiddenChannel, hidden
-from solver.hidden.capacity import TOLERANCE as HIDDEN_TOLERANCE
+from channel_model.channel import Channel
+from channel_model.hidden import AnyChannel, HiddenChannel
+from channel_model.problem import pose
 from solver.hidden.capacity import HiddenCapacity
-from solver.hidden.positivity import HiddenPositivity, hidden_positivity
-from solver.hidden.solution import HiddenSolution, solve_hidden
-from solver.visible.capacity import TOLERANCE, Capacity, warn_if_open
-from solver.visible.positivity import Positivity, visible_positivity
+from solver.hidden.positivity import HiddenPositivity
+from solver.hidden.solution import HiddenSolution
+from solver.results import PairGame, ProvedCapacity
+from solver.solved import solver_for
+from solver.visible.capacity import Capacity
+from solver.visible.positivity import Positivity
 from solver.visible.solution import Solution
-from solver.visible.starts.capacity import StartCapacity
 from zeroerror_support.progress import Progress
+from zeroerror_support.text import Result
 
 
 @overload
 def positivity(channel: Channel) -> Positivity: ...
 @overload
 def positivity(channel: HiddenChannel) -> HiddenPositivity: ...
-def positivity(channel: AnyChannel) -> Positivity | HiddenPositivity:
+def positivity(channel: AnyChannel) -> PairGame:
     """Decide whether the zero-error capacity is positive, by the pair game.
 
     Args:
         channel: The channel.
 
     Returns:
-        The exact verdict, beside that of the paper's test. For a hidden state that test does not
-        apply, and from a known start the verdict can be None, for open.
+        The exact verdict, beside that of the paper's test. It is for the start that `capacity`
+        takes by default. For a hidden state the paper's test does not apply, and from a known
+        start the verdict can be None, for open.
 
     Source:
         Zhao and Permuter (2009), Theorem 1, as corrected in docs/theory.md.
@@ -36,9 +39,7 @@ def positivity(channel: AnyChannel) -> Positivity | HiddenPositivity:
         >>> ze.positivity(ze.load("window-erasure"))
         <Positivity positive=True paper_test=False>
     """
-    if isinstance(channel, HiddenChannel):
-        return hidden_positivity(channel)
-    return visible_positivity(channel)
+    return solver_for(pose(channel)).game
 
 
 @overload
@@ -59,7 +60,7 @@ def solve(
     *,
     work_limit: int | None = None,
     progress: Progress | None = None,
-) -> Solution | HiddenSolution:
+) -> Result:
     """Run the paper's dynamic program exactly or, if the state is hidden, search the whole game.
 
     W(0,s) = 1, and W(n,s) is the most that can be shared among the inputs of state s so that no
@@ -85,9 +86,7 @@ def solve(
         >>> ze.solve(ze.load("trapdoor"), steps=6).M(6)
         6
     """
-    if isinstance(channel, HiddenChannel):
-        return solve_hidden(channel, steps, work_limit, progress)
-    return Solution(channel, steps, progress)
+    return solver_for(pose(channel), work_limit=work_limit).solution(steps, progress)
 
 
 @overload
@@ -115,7 +114,7 @@ def capacity(
     start: object = None,
     work_limit: int | None = None,
     progress: Progress | None = None,
-) -> Capacity | HiddenCapacity:
+) -> ProvedCapacity:
     """Enclose the zero-error feedback capacity C₀, with a proof.
 
     C₀ = lim min_s log₂M(n,s) / n, where M(n,s) is the most messages that n uses carry from state s
@@ -145,15 +144,7 @@ def capacity(
         >>> round(ze.capacity(ze.load("ising")).lower, 5)
         0.5
     """
-    result: Capacity | HiddenCapacity
-    if isinstance(channel, HiddenChannel):
-        tolerance = HIDDEN_TOLERANCE if tolerance is None else tolerance
-        result = HiddenCapacity(hidden(channel, start), tolerance, work_limit, progress)
-    else:
-        tolerance = TOLERANCE if tolerance is None else tolerance
-        if start is None and not require_channel(channel).is_constraint:
-            result = Capacity(channel, tolerance, progress)
-        else:
-            result = StartCapacity(visible_positivity(channel), start, tolerance, progress)
-    warn_if_open("C₀", result.upper - result.lower, result.tolerance)
+    solved = solver_for(pose(channel, start=start), tolerance=tolerance, work_limit=work_limit)
+    result = solved.capacity(progress)
+    result.warn_if_open()
     return result

@@ -1,111 +1,96 @@
-"""A channel with what has been worked out about it, so that no fact is worked out twice."""
+"""A problem with what has been worked out about it, and the one choice of who works it out.
 
-from functools import cached_property
-from typing import Any
+The public functions, the commands and the codes all get their facts from a `Solved`. It works each
+one out when it is first asked for, and keeps it, so a command makes one and hands it on.
+"""
 
-from channel_model.channel import Channel, require_channel
-from channel_model.hidden import AnyChannel, HiddenChannel
-from solver.hidden.positivity import HiddenPositivity
-from solver.hidden.solved import SolvedHidden
-from solver.visible.capacity import TOLERANCE, Capacity
-from solver.visible.positivity import Positivity, visible_positivity
-from solver.visible.solution import Solution
-from solver.visible.starts.capacity import StartCapacity
-from solver.visible.starts.restriction import Restriction, reachable, restrict
+from typing import Protocol, cast
+
+from channel_model.hidden import AnyChannel
+from channel_model.problem import Problem, pose
+from solver.hidden.solved import HiddenSolved
+from solver.logarithms import Bounds
+from solver.results import PairGame, ProvedCapacity
+from solver.visible.solved import VisibleSolved
+from zeroerror_support.arguments import check_tolerance, check_work_limit
 from zeroerror_support.progress import Progress
+from zeroerror_support.text import Result
 
 
-class Solved:
-    """A value to hand on. Each fact is worked out when it is first asked for, and then kept."""
+class Solved(Protocol):
+    """The answers to one problem."""
 
-    def __init__(self, channel: Channel) -> None:
-        self.channel = require_channel(channel)
-        self._solution: tuple[int, str | None, Solution] | None = None
-        self._worst: Capacity | None = None
-        self._capacities: dict[str | None, StartCapacity] = {}
-        self._safe_parts: dict[str, Restriction] = {}
+    problem: Problem
+    work_limit: int | None
 
-    @cached_property
-    def game(self) -> Positivity:
+    @property
+    def channel(self) -> AnyChannel:
+        """The channel, in the form that results and codes hold it."""
+
+    @property
+    def game(self) -> PairGame:
         """The pair game."""
-        return visible_positivity(self.channel)
 
-    def start_for(self, start: object, progress: Progress | None = None) -> str:
-        """The label of a code's start. By default the first state, or a constraint's best one."""
-        if start is None and self.channel.is_constraint:
-            best = self.capacity_from(None, progress)
-            self._capacities.setdefault(best.start, best)
-            return best.start
-        return self.channel.states[0 if start is None else self.channel.index(start)]
+    def capacity(self, progress: Progress | None = None) -> ProvedCapacity:
+        """The capacity that the problem asks for."""
 
-    def require_positive(self, start: object) -> None:
-        """Refuse a start from which no code can be built."""
-        if not self.game.positive:
-            self.game.require_positive(self.start_for(start))
+    def solution(self, steps: int, progress: Progress | None = None) -> Result:
+        """How many messages fit in each number of uses up to `steps`."""
 
-    def safe_part(self, start: str) -> Restriction:
-        """The choices that keep the capacity positive, in the states that they can reach."""
-        if start not in self._safe_parts:
-            self.game.require_positive(start)
-            a = self.channel.arrays
-            kept = reachable(a, self.game.peeling.kept, self.channel.index(start))
-            self._safe_parts[start] = restrict(a, kept)
-        return self._safe_parts[start]
+    @property
+    def first_state(self) -> str | None:
+        """The state from which a code starts, or None if the ends do not know it."""
 
-    def solution(
-        self, steps: int, progress: Progress | None = None, start: str | None = None
-    ) -> Solution:
-        """W up to these steps. Its tables are large, so only the latest is kept.
+    def require_positive(self) -> None:
+        """Refuse a problem for which no code can be built, and say why."""
 
-        Given a start on a channel whose worst start carries nothing, it is W on the safe part.
+    def capacity_for_codes(self, progress: Progress | None = None) -> ProvedCapacity:
+        """The capacity that a code's rate is compared with.
+
+        It is the problem's own, unless that is the worst start's 0 while the code's start carries
+        something. Then it is the capacity from the code's start.
         """
-        start = None if start is None or self.game.positive else start
-        if self._solution is None or self._solution[:2] != (steps, start):
-            if start is None:
-                solution = Solution(self.channel, steps, progress, game=self.game)
-            else:
-                solution = Solution(self.safe_part(start).channel(self.channel), steps, progress)
-            self._solution = solution.steps, start, solution
-        return self._solution[2]
 
-    def capacity(self, progress: Progress | None = None, start: str | None = None) -> Capacity:
-        """The bounds that a code from a start works toward, to the default tolerance.
+    def bounds_for_block(self, steps: int, progress: Progress | None = None) -> tuple[Bounds, str]:
+        """Proved bounds on that capacity, from the work that a block code needed anyway.
 
-        They are the worst start's, unless that carries nothing or the channel is a constraint.
+        The text says what kind of bounds they are.
         """
-        if self.channel.is_constraint or not self.game.positive:
-            return self.capacity_from(self.start_for(start, progress), progress)
-        if self._worst is None:
-            self._worst = Capacity(self.channel, TOLERANCE, progress, game=self.game)
-        return self._worst
-
-    def bounds_from(self, start: str | None) -> Capacity:
-        """Bounds on the capacity from a start, with a second search only if the start matters."""
-        known = self.capacity(start=start)
-        return self.capacity_from(start) if known.depends_on_start else known
-
-    def capacity_from(self, start: str | None, progress: Progress | None = None) -> StartCapacity:
-        """The capacity from a start or, given None, from the best."""
-        if start not in self._capacities:
-            self._capacities[start] = StartCapacity(self.game, start, TOLERANCE, progress)
-        return self._capacities[start]
 
 
-AnySolved = Solved | SolvedHidden
-AnyGame = Positivity | HiddenPositivity
+def solver_for(
+    problem: Problem, *, tolerance: float | None = None, work_limit: int | None = None
+) -> Solved:
+    """Start on a problem. For the tolerance and the work limit, None is the solver's default."""
+    tolerance = None if tolerance is None else check_tolerance(tolerance)
+    solver = HiddenSolved if problem.is_hidden else VisibleSolved
+    return solver(problem, tolerance, check_work_limit(work_limit))
 
 
-def as_solved(channel: Any) -> Solved:
-    """Start on a channel whose state is seen, or go on with one that is partly solved."""
-    if isinstance(channel, Solved):
-        return channel
-    return Solved(
-        require_channel(channel.channel if isinstance(channel, SolvedHidden) else channel)
-    )
+def as_solved(
+    given: AnyChannel | Solved, start: object = None, work_limit: int | None = None
+) -> Solved:
+    """Start on a user's channel, or go on with a problem that a command has started on."""
+    if isinstance(given, VisibleSolved | HiddenSolved):
+        return given
+    return solver_for(pose(cast(AnyChannel, given), start=start), work_limit=work_limit)
 
 
-def to_solve(channel: AnyChannel, work_limit: int | None = None) -> AnySolved:
-    """Start on a channel of either kind. The work limit is for the search of a hidden one."""
-    if isinstance(channel, HiddenChannel):
-        return SolvedHidden(channel, work_limit)
-    return Solved(channel)
+def as_visible(
+    given: AnyChannel | Solved, start: object = None, work_limit: int | None = None
+) -> VisibleSolved:
+    """The same, for a code that needs a seen state."""
+    solved = as_solved(given, start, work_limit)
+    solved.problem.require_seen("this code")
+    assert isinstance(solved, VisibleSolved)
+    return solved
+
+
+def as_hidden(
+    given: AnyChannel | Solved, start: object = None, work_limit: int | None = None
+) -> HiddenSolved:
+    """The same, for a code that needs a hidden state."""
+    solved = as_solved(given, start, work_limit)
+    solved.problem.require_hidden("this code")
+    assert isinstance(solved, HiddenSolved)
+    return solved

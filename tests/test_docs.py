@@ -62,15 +62,17 @@ def test_the_python_reference_is_whole_and_not_stale():
     assert PAGES[reference.PAGE] == reference.page(), "run: python -m tools.reference"
 
 
-SHARED_OPTIONS = {"--json", "--as", "--outputs", "--variable"}
+def flags_in(text):
+    return set(re.findall(r"`(--[\w-]+)[ `]", text))
 
 
 def test_the_reference_lists_every_command_and_option():
-    assert all(f"`{flag}" in REFERENCE for flag in SHARED_OPTIONS)
+    sections = dict(re.findall(r"^## `?(\w+).*\n((?:(?!## ).*\n)*)", REFERENCE, re.MULTILINE))
+    shared = flags_in(sections["Shared"])
     for name, command in typer.main.get_command(app).commands.items():
-        [row] = re.findall(rf"^\| `{name}[ `].*", REFERENCE, re.MULTILINE)
         options = {flag for each in command.params for flag in each.opts if flag.startswith("--")}
-        assert set(re.findall(r"`(--[\w-]+)`", row.split("|")[3])) == options - SHARED_OPTIONS
+        listed = re.findall(r"^- Options:(.*(?:\n  .*)*)", sections[name], re.MULTILINE)
+        assert flags_in("".join(listed)) == options - shared, name
 
 
 def test_every_limit_and_column_is_stated():

@@ -14,8 +14,7 @@ from numpy.typing import NDArray
 from channel_model.channel import Channel
 from channel_model.hidden import AnyChannel, in_view
 from solver.questions import positivity
-from solver.solved import AnyGame
-from solver.visible.positivity import Positivity
+from solver.results import PairGame
 from zeroerror_support import limits
 from zeroerror_support.array_types import Floats
 from zeroerror_support.text import printable
@@ -29,7 +28,7 @@ _LOOP = (0.36 - 0.22j, 1.2 - 0.7j, 1.2 + 0.7j, 0.36 + 0.22j)
 _SPOTS = 0.5 + np.outer(np.linspace(0, 0.4, 17), [-1, 1]).ravel()  # for a label, along its edge
 
 
-def to_dot(game: AnyGame) -> str:
+def to_dot(game: PairGame) -> str:
     """The diagram in Graphviz's language, for a channel of any size."""
 
     def quoted(lines: list[str]) -> str:
@@ -64,7 +63,7 @@ def plot_channel(channel: AnyChannel, ax: "Axes") -> None:
     draw(positivity(channel), ax)
 
 
-def draw(game: AnyGame, ax: "Axes") -> None:
+def draw(game: PairGame, ax: "Axes") -> None:
     """Draw the diagram of a channel whose pair game is solved."""
     from matplotlib.patches import Circle
 
@@ -96,7 +95,7 @@ def draw(game: AnyGame, ax: "Axes") -> None:
         ax.update_datalim(
             [(middle.real - 0.4, middle.imag - 0.4), (middle.real + 0.4, middle.imag + 0.4)]
         )
-    is_seen = isinstance(game, Positivity)
+    is_seen = not game.problem.is_hidden
     key = "a double rim marks a positive state" if is_seen else "neither end sees the state"
     ax.set_title(
         f"{printable(channel.name)}\ninput / output; {key}",
@@ -108,11 +107,10 @@ def draw(game: AnyGame, ax: "Axes") -> None:
     ax.set_axis_off()
 
 
-def _rims(game: AnyGame) -> list[int]:
+def _rims(game: PairGame) -> list[int]:
     """Two for a positive state. A hidden state is never known, so none is marked."""
-    if isinstance(game, Positivity):
-        return [1 + (level == 1) for level in game.levels.tolist()]
-    return [1] * len(game.channel.states)
+    positive = set(game.positive_states or ())
+    return [1 + (state in positive) for state in game.channel.states]
 
 
 def _edges(channel: Channel) -> dict[tuple[int, int], list[str]]:

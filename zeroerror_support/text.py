@@ -1,8 +1,8 @@
 """Labels as a person should see them, on a terminal or in a notebook. They stay text."""
 
 import html
-from collections.abc import Iterable, Sequence
-from typing import NamedTuple
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, NamedTuple, Protocol
 
 from zeroerror_support.arguments import Item
 
@@ -58,3 +58,24 @@ class Table(NamedTuple):
             f"{tagged('caption', [printable(caption)])}"
             f"<thead><tr>{tagged('th', header)}</tr></thead><tbody>{body}</tbody></table>"
         )
+
+
+Fields = dict[str, object]
+"""Named lines for a person, in order. A line whose value is None is left out."""
+
+
+class Summary(NamedTuple):
+    """A result for a person: its lines, and then its tables by their titles."""
+
+    fields: Fields
+    tables: Mapping[str, Table] = {}
+
+
+class Result(Protocol):
+    """What a command prints. Each result words itself, so no command needs to know its class."""
+
+    def summary(self) -> Summary:
+        """The result for a person."""
+
+    def as_json(self) -> dict[str, Any]:
+        """The result as JSON data. An iterator stands for a list that is too large to hold."""

@@ -120,9 +120,10 @@ def sweep(
     grid: dict[Point, Subject] = {}
     for source in _listed("channels", channels):
         subject = subject_of(source, start, hidden, work_limit)
-        name, channel, first = subject.name, subject.solved.channel, printable(subject.start or "")
+        name, solved = subject
+        channel, first = solved.channel, printable(solved.first_state or "")
         for code, nature, length in product(*settings):
-            kind = kind_for(code, channel)
+            kind = kind_for(code, solved.problem)
             grid[Point(name, channel.fingerprint, first, kind, nature, length, trials, seed)] = (
                 subject
             )
@@ -132,7 +133,7 @@ def sweep(
         rows = {row.point: row for row in saved if row.point in grid}
         resumed = len(rows)
         missing = {point: subject for point, subject in grid.items() if point not in rows}
-        jobs, failures = plan(missing, work_limit)
+        jobs, failures = plan(missing)
         work, done = sum(point.steps for job in jobs for point in job.points), 0
         results = locally(jobs, workers) if scheduler is None else on_cluster(jobs, scheduler)
         with closing(results):

@@ -11,12 +11,13 @@ from channel_sim.files.transfer import send
 from channel_sim.sweeps.points import Point, SweepRow
 from channel_sim.transmission import rate
 from channel_sim.trials import run
-from codec.interface import BlockCode, Code, Recipe
+from codec.interface import BlockCode, Code
 from codec.kinds import KINDS
 from codec.saved import code_to_document
 from codec.stream.code import StreamCode
-from solver.solved import AnySolved, Solved
+from solver.solved import Solved
 from solver.visible.estimate import solve_float
+from solver.visible.solved import VisibleSolved
 from zeroerror_support.documents import Document
 from zeroerror_support.numerals import exact
 from zeroerror_support.version import VERSION
@@ -26,9 +27,9 @@ class Job(NamedTuple):
     """Points that differ only in their Nature, with all that they need: a worker needs no disk."""
 
     points: list[Point]
-    solved: AnySolved
+    solved: Solved
     kind: str
-    recipe: Recipe
+    steps: int
     capacity: float
 
 
@@ -50,7 +51,7 @@ class _Counts(NamedTuple):
 
 def measure(job: Job) -> list[Measured]:
     """Build the code, and run each point's trials."""
-    code, steps = KINDS[job.kind].build(job.solved, job.recipe), job.recipe.steps
+    code, steps = KINDS[job.kind].build(job.solved, job.steps), job.steps
     if isinstance(code, BlockCode):
         counted = [_send_blocks(code, point) for point in job.points]
     else:
@@ -67,12 +68,12 @@ def measure(job: Job) -> list[Measured]:
 
 def _log_w(code: Code[Any], steps: int) -> float:
     """log₂W(n,s). With the state hidden it is still an upper bound, at the worst possible start."""
-    if isinstance(code, BlockCode) and isinstance(code.solved, Solved):
-        solution = code.solved.solution(steps, start=code.start)
+    if isinstance(code, BlockCode) and isinstance(code.solved, VisibleSolved):
+        solution = code.solved.code_solution(steps)
         return solution.log_count(steps, solution.channel.index(code.start))
     channel = in_view(code.channel)
-    if isinstance(code.solved, Solved) and not code.solved.game.positive:
-        channel = code.solved.safe_part(code.start).channel(channel)
+    if isinstance(code.solved, VisibleSolved) and code.solved.safe_part:
+        channel = code.solved.safe_part.channel(channel)
     logs = solve_float(channel, steps).J(steps)
     return float(logs.min() if code.start is None else logs[channel.index(code.start)])
 

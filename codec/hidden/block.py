@@ -17,11 +17,11 @@ from codec.hidden.paths import outcomes_behind
 from codec.hidden.rule import BeliefPosition, HiddenRule, best_covers
 from codec.hidden.splitting import Cell
 from codec.hidden.tables import children, polytope_from_document, polytope_to_document
-from codec.interface import BlockCode, Deal, Heard, Position, Recipe, Share
+from codec.interface import BlockCode, Deal, Heard, Position, Share
 from codec.splitting import apportion
 from solver.hidden.polytope import Polytope
-from solver.hidden.solved import SolvedHidden, as_solved_hidden
-from solver.solved import Solved
+from solver.hidden.solved import HiddenSolved
+from solver.solved import Solved, as_hidden
 from zeroerror_support import limits
 from zeroerror_support.arguments import whole_number
 from zeroerror_support.documents import Document
@@ -62,36 +62,36 @@ class HiddenCode(HiddenRule, BlockCode):
     """
 
     kind = "hidden"
+    solved: HiddenSolved
+    channel: HiddenChannel
 
     def __init__(
         self,
-        channel: HiddenChannel | SolvedHidden,
+        channel: HiddenChannel | Solved,
         steps: int,
         start: object = None,
         *,
         work_limit: int | None = None,
         progress: Progress | None = None,
     ) -> None:
-        solved = as_solved_hidden(channel, start, work_limit)
+        solved = as_hidden(channel, start, work_limit)
         limits.STEPS.check(whole_number("steps", steps))
         self._adopt(solved, solved.polytope(progress), steps)
 
     @classmethod
-    def build(
-        cls, solved: Solved | SolvedHidden, recipe: Recipe, progress: Progress | None = None
-    ) -> Self:
-        return cls(as_solved_hidden(solved), recipe.steps, progress=progress)
+    def build(cls, solved: Solved, steps: int, progress: Progress | None = None) -> Self:
+        return cls(solved, steps, progress=progress)
 
     @classmethod
     def restore(cls, channel: AnyChannel, start: str | None, contents: Document) -> Self:
-        code, solved = cls.__new__(cls), as_solved_hidden(channel, start)
+        code, solved = cls.__new__(cls), as_hidden(channel, start)
         code._adopt(solved, polytope_from_document(contents, solved.game), contents["steps"])
         return code
 
     def contents(self) -> Document:
         return {"steps": self.steps, **polytope_to_document(self.polytope, self.beliefs)}
 
-    def _adopt(self, solved: SolvedHidden, polytope: Polytope, steps: int) -> None:
+    def _adopt(self, solved: HiddenSolved, polytope: Polytope, steps: int) -> None:
         HiddenRule.__init__(self, solved, polytope)
         self.steps = whole_number("steps", steps, 0, limits.STEPS.most)
         top, bottom = polytope.growth.as_integer_ratio()

@@ -14,7 +14,7 @@ from codec.hidden.cleanup import cleanup_split
 from codec.hidden.splitting import NOBODY, Cells, Part, Runs, regroup
 from codec.interface import Heard
 from solver.hidden.polytope import Polytope
-from solver.hidden.solved import SolvedHidden
+from solver.hidden.solved import HiddenSolved
 from zeroerror_support.numerals import brief
 
 Weights = tuple[int, ...]
@@ -45,7 +45,7 @@ class Step(NamedTuple):
 class HiddenRule(ABC):
     """How to split in each position, for ends that hear only the output."""
 
-    def __init__(self, solved: SolvedHidden, polytope: Polytope) -> None:
+    def __init__(self, solved: HiddenSolved, polytope: Polytope) -> None:
         self.solved, self.polytope = solved, polytope
         self.channel, self.start = solved.channel, solved.channel.start
         self.game, self.beliefs = solved.game, solved.game.beliefs

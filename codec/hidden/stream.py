@@ -19,7 +19,7 @@ from codec.hidden.stream_tables import COUNT_BITS, LOW, fits_a_word, quantise
 from codec.hidden.tables import polytope_from_document, polytope_to_document
 from codec.stream.frames import BatchDecoder, Frame, FrameDecoder, FrameEncoder
 from solver.hidden.polytope import Polytope
-from solver.hidden.solved import SolvedHidden
+from solver.hidden.solved import HiddenSolved
 from solver.logarithms import log2_bounds
 from zeroerror_support.documents import Document
 from zeroerror_support.errors import ZeroErrorError
@@ -32,7 +32,7 @@ class HiddenStreamRule(HiddenRule):
     span = 0
     """Σν starts at 1, is multiplied by 2 for each bit, and is at least LOW before every use."""
 
-    def __init__(self, solved: SolvedHidden, polytope: Polytope) -> None:
+    def __init__(self, solved: HiddenSolved, polytope: Polytope) -> None:
         super().__init__(solved, polytope)
         self._covers = best_covers(self.corners)
         self._restarts = restarts(polytope, self.beliefs)
@@ -43,7 +43,7 @@ class HiddenStreamRule(HiddenRule):
         self.game, self.pace = game, Fraction(log2_bounds(1 / kept).lower)
 
     @classmethod
-    def search(cls, solved: SolvedHidden, progress: Progress | None) -> Self:
+    def search(cls, solved: HiddenSolved, progress: Progress | None) -> Self:
         """Make the tables from the proof of the lower bound.
 
         From a known start, a cleanup may have to end in a belief of which that proof says nothing.
@@ -59,7 +59,7 @@ class HiddenStreamRule(HiddenRule):
         return cls(solved, polytope)
 
     @classmethod
-    def restore(cls, solved: SolvedHidden, contents: Document) -> Self:
+    def restore(cls, solved: HiddenSolved, contents: Document) -> Self:
         """The inverse of `contents`."""
         return cls(solved, polytope_from_document(contents, solved.game))
 

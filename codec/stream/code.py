@@ -15,13 +15,12 @@ from channel_model.channel import Outcome
 from channel_model.hidden import AnyChannel, HiddenChannel
 from codec.cleanup import bits_to_resolve
 from codec.hidden.stream import HiddenStreamRule
-from codec.interface import Code, Encoder, Heard, Recipe
+from codec.interface import Code, Encoder, Heard
 from codec.stream.frames import LONGEST_FRAME, SHORTEST_DEFAULT_FRAME, Frame, FrameDecoder
 from codec.stream.making import new_rule, restored_rule
 from codec.stream.rule import StreamRule
 from codec.stream.single import DEFAULT_SINGLE_FRAME, LONGEST_SINGLE_FRAME, SingleFrameRule
-from solver.hidden.solved import SolvedHidden, as_solved_hidden
-from solver.solved import AnySolved, as_solved
+from solver.solved import Solved, as_hidden, as_solved, as_visible
 from zeroerror_support.arguments import whole_number
 from zeroerror_support.documents import Document
 from zeroerror_support.errors import ZeroErrorError, quoted
@@ -63,30 +62,30 @@ class StreamCode(Code[bytes]):
 
     def __init__(
         self,
-        channel: AnyChannel | AnySolved,
+        channel: AnyChannel | Solved,
         start: object = None,
         *,
         frame_bytes: int | None = None,
         work_limit: int | None = None,
         progress: Progress | None = None,
     ) -> None:
-        if isinstance(channel, HiddenChannel | SolvedHidden):
-            solved = as_solved_hidden(channel, start, work_limit)
-            self._adopt(HiddenStreamRule.search(solved, progress), frame_bytes)
+        solved = as_solved(channel, start, work_limit)
+        if solved.problem.is_hidden:
+            self._adopt(HiddenStreamRule.search(as_hidden(solved), progress), frame_bytes)
         else:
-            self._adopt(new_rule(as_solved(channel), start, progress), frame_bytes)
+            self._adopt(new_rule(as_visible(solved), progress), frame_bytes)
 
     @classmethod
-    def build(cls, solved: AnySolved, recipe: Recipe, progress: Progress | None = None) -> Self:
-        return cls(solved, recipe.start, progress=progress)
+    def build(cls, solved: Solved, steps: int, progress: Progress | None = None) -> Self:
+        return cls(solved, progress=progress)
 
     @classmethod
     def restore(cls, channel: AnyChannel, start: str | None, contents: Document) -> Self:
         code, frame_bytes = cls.__new__(cls), whole_number("frame_bytes", contents["frame_bytes"])
         if isinstance(channel, HiddenChannel):
-            code._adopt(HiddenStreamRule.restore(SolvedHidden(channel), contents), frame_bytes)
+            code._adopt(HiddenStreamRule.restore(as_hidden(channel), contents), frame_bytes)
         else:
-            code._adopt(restored_rule(as_solved(channel), start, contents), frame_bytes)
+            code._adopt(restored_rule(as_visible(channel, start), contents), frame_bytes)
         return code
 
     def contents(self) -> Document:

@@ -7,31 +7,30 @@ from codec.stream.parts import tables_for_whole
 from codec.stream.rule import StreamRule
 from codec.stream.single import SingleFrameRule
 from codec.stream.tables import StreamTables, quantise
-from solver.solved import Solved
-from solver.visible.starts.capacity import StartCapacity
+from solver.visible.capacity import StartCapacity
+from solver.visible.solved import VisibleSolved
 from solver.visible.starts.stages import Stage
 from zeroerror_support.documents import Document
 from zeroerror_support.progress import Progress
 
 
-def new_rule(solved: Solved, start: object, progress: Progress | None) -> StreamRule:
+def new_rule(solved: VisibleSolved, progress: Progress | None) -> StreamRule:
     """Make the tables from the proof of the capacity."""
-    label, a = solved.start_for(start, progress), solved.channel.arrays
-    solved.game.require_positive(label)
-    capacity = solved.capacity(progress, label)
+    solved.require_positive()
+    capacity, a = solved.capacity_for_stream(progress), solved.channel.arrays
     if isinstance(capacity, StartCapacity):
         part, growth = _stage_to_use(capacity)
         tables = tables_for_whole(a, part, quantise(part.arrays, growth.proof))
     else:
         assert capacity.growth is not None
         tables = quantise(a, capacity.growth.proof)
-    return _rule_for(solved, label, tables)
+    return _rule_for(solved, tables)
 
 
-def restored_rule(solved: Solved, start: str | None, contents: Document) -> StreamRule:
+def restored_rule(solved: VisibleSolved, contents: Document) -> StreamRule:
     """The rule whose `contents` were saved."""
     arrays = (np.array(contents[name], dtype=np.int64) for name in StreamTables._fields)
-    return _rule_for(solved, start, StreamTables(*arrays))
+    return _rule_for(solved, StreamTables(*arrays))
 
 
 def _stage_to_use(capacity: StartCapacity) -> Stage:
@@ -43,6 +42,6 @@ def _stage_to_use(capacity: StartCapacity) -> Stage:
     return next(lasting, usable[0])
 
 
-def _rule_for(solved: Solved, start: str | None, tables: StreamTables) -> StreamRule:
-    rule = StreamRule(solved, start, tables)
-    return rule if rule.cleanup.is_safe else SingleFrameRule(solved, start, tables)
+def _rule_for(solved: VisibleSolved, tables: StreamTables) -> StreamRule:
+    rule = StreamRule(solved, tables)
+    return rule if rule.cleanup.is_safe else SingleFrameRule(solved, tables)

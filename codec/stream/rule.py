@@ -25,7 +25,7 @@ from codec.stream.tables import (
 )
 from codec.visible import StatePosition, VisibleRule
 from codec.visible_ends import VisibleDecoder, VisibleEncoder
-from solver.solved import Solved
+from solver.visible.solved import VisibleSolved
 from zeroerror_support.documents import Document
 from zeroerror_support.errors import ZeroErrorError
 
@@ -33,8 +33,8 @@ from zeroerror_support.errors import ZeroErrorError
 class StreamRule(VisibleRule):
     """A stream's tables with what they guarantee: k bits take at most (k + span)/pace main uses."""
 
-    def __init__(self, solved: Solved, start: object, tables: StreamTables) -> None:
-        super().__init__(solved, start)
+    def __init__(self, solved: VisibleSolved, tables: StreamTables) -> None:
+        super().__init__(solved)
         self.tables, a = tables, self.channel.arrays
         safe = part_with_weights(a, tables, self.start_index)
         if safe is None:

@@ -14,7 +14,7 @@ from codec.stream.rule import StreamRule
 from codec.stream.tables import COUNT_BITS, StreamTables
 from codec.visible import StatePosition
 from codec.visible_ends import VisibleDecoder, VisibleEncoder
-from solver.solved import Solved
+from solver.visible.solved import VisibleSolved
 from zeroerror_support.array_types import Indices
 from zeroerror_support.errors import ZeroErrorError
 
@@ -26,8 +26,8 @@ LENGTH_BYTES = 3
 class SingleFrameRule(StreamRule):
     """Once the bytes are all in, split by the weights until few are left, and then clean up."""
 
-    def __init__(self, solved: Solved, start: object, tables: StreamTables) -> None:
-        super().__init__(solved, start, tables)
+    def __init__(self, solved: VisibleSolved, tables: StreamTables) -> None:
+        super().__init__(solved, tables)
         self.span += 8 * LENGTH_BYTES
         self._draining_uses, self._few = self._drain()
 

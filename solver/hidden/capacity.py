@@ -11,11 +11,11 @@ from solver.hidden.certificate import certificate
 from solver.hidden.polytope import Polytope, Strategy
 from solver.hidden.positivity import HiddenPositivity, hidden_positivity
 from solver.logarithms import Bounds, log2_bounds
+from solver.results import ProvedCapacity, proved_text
 from zeroerror_support.arguments import check_tolerance, check_work_limit
-from zeroerror_support.documents import Document, write_document
-from zeroerror_support.files import PathLike
+from zeroerror_support.documents import Document
 from zeroerror_support.progress import Progress, reporter
-from zeroerror_support.text import Table, ends, list_labels
+from zeroerror_support.text import Summary, Table, ends, list_labels
 
 TOLERANCE = 1e-6
 FINEST_SEARCH = 1e-9
@@ -23,7 +23,7 @@ WORK_LIMIT = 50_000_000
 """The default. A unit of work takes about a microsecond."""
 
 
-class HiddenCapacity:
+class HiddenCapacity(ProvedCapacity):
     """Proved bounds `lower` ≤ C₀ ≤ `upper` with the state hidden. Made by `capacity`.
 
     Attributes:
@@ -32,6 +32,7 @@ class HiddenCapacity:
         tolerance: How close the two were asked to be.
         work_limit: The work that the search was allowed.
         channel: The channel.
+        start: The first state if both ends know it, or else None.
         positivity: Whether C₀ > 0, by the pair game.
         polytope: The proof of the lower bound, or None if that is 0.
         strategy: The proof of the upper bound, or None if the pair game shows that C₀ = 0.
@@ -42,6 +43,9 @@ class HiddenCapacity:
         >>> round(result.lower, 6), round(result.upper, 6), result.closed
         (0.694242, 0.694242, True)
     """
+
+    channel: HiddenChannel
+    positivity: HiddenPositivity
 
     def __init__(
         self,
@@ -54,9 +58,10 @@ class HiddenCapacity:
     ) -> None:
         self.tolerance, progress = check_tolerance(tolerance), reporter(progress)
         work_limit = check_work_limit(work_limit)
-        self.work_limit = WORK_LIMIT if work_limit is None else work_limit
+        self.work_limit: int = WORK_LIMIT if work_limit is None else work_limit
         self.positivity = game or hidden_positivity(channel)
-        self.channel = self.positivity.channel
+        self.channel, self.problem = self.positivity.channel, self.positivity.problem
+        self.start = self.problem.known_state
         self.polytope: Polytope | None = None
         self.strategy: Strategy | None = None
         self.history: list[Bounds] = []
@@ -83,9 +88,9 @@ class HiddenCapacity:
             self.polytope = proved_polytope(encoder, found.encoder, min(target / 100, 1e-9))
 
     @property
-    def closed(self) -> bool:
-        """Whether the bounds are within the tolerance of each other."""
-        return self.upper - self.lower <= self.tolerance
+    def positive(self) -> bool | None:
+        """Whether this capacity is proved positive, or proved to be 0. None if neither is."""
+        return self.positivity.positive
 
     @property
     def reason(self) -> str | None:
@@ -99,20 +104,29 @@ class HiddenCapacity:
                 f"the search reached its work limit of {self.work_limit:,}; "
                 "a larger --work-limit may tighten the bounds"
             )
-        return "the search works in floats, and could go no finer"
+        return super().reason
 
     def certificate(self) -> Document:
         """The proof as JSON data, which `check` verifies."""
         bounds = Bounds(self.lower, self.upper)
         return certificate(self.positivity, self.polytope, self.strategy, bounds)
 
-    def save_certificate(self, path: PathLike) -> None:
-        """Write the proof to a JSON file.
+    def summary(self) -> Summary:
+        game = self.positivity
+        fields = self.problem.fields() | game.verdict_fields()
+        if self.positive is False:
+            return Summary(fields)
+        corners = len(self.polytope.splits) if self.polytope else 0
+        nodes = len(self.strategy.values) if self.strategy else 0
+        fields |= {
+            "Capacity": proved_text(self.lower, "C₀", self.upper, self.tolerance),
+            "Open": self.reason if self.positive else None,  # or else the verdict has said why
+            "Proof": f"beliefs: {len(game.beliefs)}; corners: {corners}; Nature's nodes: {nodes}",
+        }
+        return Summary(fields)
 
-        Args:
-            path: Where to write it.
-        """
-        write_document(path, self.certificate())
+    def as_json(self) -> Document:
+        return super().as_json() | {"reason": self.reason or self.positivity.reason}
 
     def table(self) -> Table:
         """The first and last few beliefs for a person, with the inputs that a code may send."""
@@ -126,9 +140,6 @@ class HiddenCapacity:
             inputs = list_labels([self.channel.inputs[x] for x in usable]) or "none"
             rows.append([list_labels(beliefs.labels(belief)), inputs])
         return Table(["belief", "usable inputs"], rows)
-
-    def _repr_html_(self) -> str:
-        return self.table().html(repr(self))
 
     def __repr__(self) -> str:
         return f"<HiddenCapacity {self.channel.name!r}: {self.lower!r} ≤ C₀ ≤ {self.upper!r}>"

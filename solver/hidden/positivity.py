@@ -18,13 +18,15 @@ import numpy as np
 from channel_model.hidden import HiddenChannel, hidden, outputs_show_state
 from solver.hidden.beliefs import Beliefs
 from solver.hidden.pair_game import pairs_met, solve_pair_game
+from solver.results import PairGame
 from zeroerror_support.array_types import Indices, Mask
+from zeroerror_support.documents import Document
 from zeroerror_support.errors import ZeroErrorError
-from zeroerror_support.text import list_states
+from zeroerror_support.text import Fields, list_states
 
 
 @dataclass(frozen=True, eq=False)
-class HiddenPositivity:
+class HiddenPositivity(PairGame):
     """Whether a hidden channel's capacity is positive, and the solved pair game that shows it.
 
     Made by `positivity`. All of it is exact.
@@ -108,6 +110,13 @@ class HiddenPositivity:
         """Refuse a channel whose capacity is not known to be positive."""
         if not self.positive:
             raise ZeroErrorError(self.reason)
+
+    def _own_fields(self) -> Fields:
+        return {"Beliefs": f"{len(self.beliefs):,}"}
+
+    def verdict_as_json(self) -> Document:
+        own = {"beliefs": len(self.beliefs), "start": self.channel.start}
+        return super().verdict_as_json() | own
 
     def __repr__(self) -> str:
         return f"<HiddenPositivity positive={self.positive} beliefs={len(self.beliefs)}>"

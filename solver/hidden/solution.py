@@ -16,8 +16,11 @@ from solver.logarithms import Bounds, log2_bounds
 from solver.visible.solution import Solution
 from zeroerror_support import limits
 from zeroerror_support.arguments import check_work_limit, whole_number
+from zeroerror_support.documents import Document
 from zeroerror_support.errors import ZeroErrorError
+from zeroerror_support.numerals import between, brief, exact
 from zeroerror_support.progress import Progress, reporter
+from zeroerror_support.text import Summary, Table, ends
 
 WORK_LIMIT = 20_000_000
 """The default, in counts of candidates that the search reads or writes."""
@@ -80,6 +83,26 @@ class HiddenSolution:
         lower = log2_bounds(self.M(n), n).lower if self.channel.start is None else 0.0
         most = max(self._seen.W(n, state) for state in self.channel.states)
         return Bounds(lower, log2_bounds(most, n).upper)
+
+    def summary(self) -> Summary:
+        """The bounds and M, for a person."""
+        game, (lower, upper) = self.positivity, self.bounds()
+        kind = "proved; `capacity` gives closer ones"
+        stated = {"Bounds": f"{between(lower, 'C₀', upper)} bits per use ({kind})"}
+        shown = ends(range(self.steps + 1), 16, 4)
+        table = Table(["n", "M(n)"], [[] if n is None else [n, brief(self.M(n))] for n in shown])
+        fields = game.problem.fields() | game.verdict_fields() | stated
+        return Summary(fields, {"M(n), exact": table})
+
+    def as_json(self) -> Document:
+        """The same as JSON data, with every n."""
+        return {
+            "steps": self.steps,
+            **self.positivity.verdict_as_json(),
+            **self.bounds()._asdict(),
+            "bounds": map(self.bounds, range(self.steps + 1)),
+            "M": list(map(exact, self.counts)),
+        }
 
     @cached_property
     def _seen(self) -> Solution:

@@ -1,64 +1,61 @@
-"""A hidden channel with what has been worked out about it, so that no fact is worked out twice."""
+"""The answers to a problem whose state is hidden. `solver.solved.Solved` describes them."""
 
 from collections.abc import Collection
 from functools import cached_property
 
-from channel_model.hidden import HiddenChannel, hidden
+from channel_model.hidden import HiddenChannel
+from channel_model.problem import Problem
 from solver.hidden.capacity import TOLERANCE, HiddenCapacity
 from solver.hidden.covering import polytope_covering
 from solver.hidden.polytope import Polytope
 from solver.hidden.positivity import HiddenPositivity, hidden_positivity
-from zeroerror_support.arguments import check_work_limit
-from zeroerror_support.errors import ZeroErrorError, quoted
+from solver.hidden.solution import HiddenSolution, solve_hidden
+from solver.logarithms import Bounds
+from zeroerror_support.errors import ZeroErrorError
 from zeroerror_support.progress import Progress
 
 
-class SolvedHidden:
-    """A value to hand on. Each fact is worked out when it is first asked for, and then kept."""
+class HiddenSolved:
+    """Each fact is worked out when it is first asked for, and then kept."""
 
-    def __init__(self, channel: HiddenChannel, work_limit: int | None = None) -> None:
-        self.channel, self.work_limit = channel, check_work_limit(work_limit)
+    def __init__(self, problem: Problem, tolerance: float | None, work_limit: int | None) -> None:
+        self.problem, self.work_limit = problem, work_limit
+        self.channel = HiddenChannel(problem.channel, problem.known_state)
+        self.first_state = problem.known_state
+        self._tolerance = TOLERANCE if tolerance is None else tolerance
         self._capacity: HiddenCapacity | None = None
 
     @cached_property
     def game(self) -> HiddenPositivity:
-        """The pair game."""
         return hidden_positivity(self.channel)
 
-    def require_positive(self, start: object) -> None:
-        """Refuse a channel on which no code can be built. The start is the channel's own."""
-        self.game.require_positive()
-
-    def capacity(self, progress: Progress | None = None, start: object = None) -> HiddenCapacity:
-        """The bounds on C₀, to the default tolerance if the work limit allows."""
+    def capacity(self, progress: Progress | None = None) -> HiddenCapacity:
         if self._capacity is None:
             self._capacity = HiddenCapacity(
-                self.channel, TOLERANCE, self.work_limit, progress, game=self.game
+                self.channel, self._tolerance, self.work_limit, progress, game=self.game
             )
         return self._capacity
 
+    def solution(self, steps: int, progress: Progress | None = None) -> HiddenSolution:
+        return solve_hidden(self.channel, steps, self.work_limit, progress, game=self.game)
+
+    def require_positive(self) -> None:
+        self.game.require_positive()
+
+    def capacity_for_codes(self, progress: Progress | None = None) -> HiddenCapacity:
+        return self.capacity(progress)
+
+    def bounds_for_block(self, steps: int, progress: Progress | None = None) -> tuple[Bounds, str]:
+        return self.capacity(progress).described_bounds()
+
     def polytope(self, progress: Progress | None = None) -> Polytope:
         """The proof of the lower bound, from which codes are built."""
-        self.game.require_positive()
+        self.require_positive()
         return _required(self.capacity(progress).polytope)
 
     def polytope_covering(self, wanted: Collection[int], progress: Progress | None) -> Polytope:
         """A polytope with room in each of these beliefs. Its λ is that of the worst of them."""
         return _required(polytope_covering(self.game.beliefs, wanted, self.work_limit, progress))
-
-
-def as_solved_hidden(
-    channel: object, start: object = None, work_limit: int | None = None
-) -> SolvedHidden:
-    """Start on a hidden channel, or go on with one that is partly solved."""
-    if isinstance(channel, SolvedHidden):
-        return channel
-    if not isinstance(channel, HiddenChannel):
-        shown = quoted(getattr(channel, "channel", channel))
-        raise ZeroErrorError(
-            f"this code is for a hidden state: give --hidden, or call hidden() on {shown}"
-        )
-    return SolvedHidden(hidden(channel, start), work_limit)
 
 
 def _required(polytope: Polytope | None) -> Polytope:

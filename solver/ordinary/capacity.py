@@ -19,12 +19,16 @@ import numpy as np
 from flint import arb
 
 from channel_model.channel import Channel, require_channel
+from channel_model.problem import Start
 from solver.logarithms import enclose, precision
-from solver.visible.capacity import TOLERANCE, warn_if_open
+from solver.results import ProvedCapacity, proved_text, warn_if_open
+from solver.visible.capacity import TOLERANCE
 from zeroerror_support.arguments import check_tolerance
 from zeroerror_support.array_types import Floats
+from zeroerror_support.documents import Document
 from zeroerror_support.errors import ZeroErrorError
 from zeroerror_support.progress import Progress, reporter
+from zeroerror_support.text import Fields
 
 if TYPE_CHECKING:
     from solver.ordinary.components import Components
@@ -51,6 +55,30 @@ class OrdinaryCapacity:
     closed: bool
     worst_start: str
     depends_on_start: bool
+
+    def fields_beside(self, zero_error: ProvedCapacity) -> Fields:
+        """The line that follows a zero-error capacity, and says if its start is another."""
+        line = proved_text(self.lower, "C", self.upper, zero_error.tolerance)
+        if self.depends_on_start:
+            line += f", from its worst start, {self.worst_start}: C depends on the start"
+        return {"Ordinary": line, "Caution": self._caution(zero_error)}
+
+    def as_json_beside(self, zero_error: ProvedCapacity) -> Document:
+        """The same as keys for the JSON of a zero-error capacity."""
+        keys = {f"ordinary_{name}": value for name, value in vars(self).items()}
+        middle = (self.lower + self.upper) / 2
+        return {"ordinary": middle, **keys, "ordinary_caution": self._caution(zero_error)}
+
+    def _caution(self, zero_error: ProvedCapacity) -> str | None:
+        is_same_start = (
+            zero_error.problem.start is Start.WORST or zero_error.start == self.worst_start
+        )
+        if is_same_start or not self.depends_on_start:
+            return None
+        return (
+            f"C is worked out only for the worst start, and not for state {zero_error.start}, so "
+            "do not compare the two: from there C is at least C₀, and may be more"
+        )
 
 
 def ordinary_capacity(

@@ -9,8 +9,9 @@ from channel_model.channel import Channel, require_channel
 from solver.visible.capacity import TOLERANCE
 from solver.visible.search.extended import ExtendedFloats
 from zeroerror_support.arguments import check_tolerance, is_real
+from zeroerror_support.documents import Document
 from zeroerror_support.errors import ZeroErrorError, quoted
-from zeroerror_support.text import list_labels
+from zeroerror_support.text import Summary, Table, list_labels
 
 _LARGEST = 1e15
 
@@ -23,6 +24,17 @@ class BellmanCheck(NamedTuple):
 
     def __bool__(self) -> bool:
         return self.holds
+
+    def summary(self) -> Summary:
+        """Whether the equation holds, and the largest residuals, for a person."""
+        largest = sorted(self.residuals.items(), key=lambda item: -abs(item[1]))[:12]
+        table = Table(["state", "Tg − g − ρ"], [[s, f"{value:+.3e}"] for s, value in largest])
+        equation = "holds" if self.holds else "does not hold"
+        return Summary({"Equation": equation}, {"Largest residuals (estimates)": table})
+
+    def as_json(self) -> Document:
+        """The same as JSON data."""
+        return self._asdict()
 
 
 def check_bellman(

@@ -6,40 +6,35 @@ C₀. They are true whether or not they come within the tolerance, and `closed` 
 """
 
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
 from channel_model.arrays import Arrays
 from channel_model.channel import Channel
+from channel_model.problem import Problem, Start
 from solver.logarithms import Bounds
+from solver.results import POSITIVE, Bellman, ProvedCapacity, decimals_for, proved_text
 from solver.visible.certificate import certificate
-from solver.visible.closed_form import closed_form
+from solver.visible.closed_form import closed_form, polynomial_text
 from solver.visible.estimate import by_input
 from solver.visible.growth import Growth, least_growth
 from solver.visible.positivity import Positivity, visible_positivity
+from solver.visible.starts.certificate import certificate as start_certificate
 from solver.visible.starts.stages import stages
 from zeroerror_support.arguments import check_tolerance
-from zeroerror_support.documents import Document, write_document
-from zeroerror_support.errors import ZeroErrorError, warn
-from zeroerror_support.files import PathLike
+from zeroerror_support.documents import Document
+from zeroerror_support.errors import ZeroErrorError
 from zeroerror_support.progress import Progress, reporter
-from zeroerror_support.text import Table, ends
+from zeroerror_support.text import Summary, Table, ends
 
 TOLERANCE = 1e-9
 FINEST_BELLMAN = 1e-12
 POLYNOMIAL_STATES = 100
 POLYNOMIAL_PAIRS = 1_000_000
+STATES_IN_JSON = 100_000
 
 
-class Bellman(NamedTuple):
-    """An estimate of a solution of g + ρ = Tg, in bits, with the least g at 0."""
-
-    g: dict[str, float]
-    rho: float
-
-
-class Capacity:
+class Capacity(ProvedCapacity):
     """Proved bounds `lower` ≤ C₀ ≤ `upper`, with their proof. Made by `capacity`.
 
     Attributes:
@@ -47,7 +42,7 @@ class Capacity:
         upper: A proved upper bound.
         tolerance: How close the two were asked to be.
         channel: The channel.
-        positivity: Whether C₀ > 0 from every start, by the pair game.
+        positivity: The pair game, as `positivity` gives it for the channel.
         start: The start that the bounds are for, or None for the worst.
 
     Example:
@@ -56,8 +51,8 @@ class Capacity:
         (1.102926, True, [1, -1, -2, -1])
     """
 
-    start: str | None = None
-    is_best_start = False
+    channel: Channel
+    positivity: Positivity
 
     def __init__(
         self,
@@ -69,15 +64,16 @@ class Capacity:
     ) -> None:
         self.tolerance, progress = check_tolerance(tolerance), reporter(progress)
         self.channel, self.positivity = channel, game or visible_positivity(channel)
+        self.problem = Problem(channel, False, Start.WORST)
         self.growth: Growth | None = None
-        if self.positivity.positive:
+        if self.positivity.is_won_everywhere:
             self.growth = least_growth(channel.arrays, self.tolerance, progress)
         self.lower, self.upper = self.growth[:2] if self.growth else (0.0, 0.0)
 
     @property
-    def closed(self) -> bool:
-        """Whether the bounds are within the tolerance of each other."""
-        return self.upper - self.lower <= self.tolerance
+    def positive(self) -> bool:
+        """Whether this capacity is above 0. Exact."""
+        return self.growth is not None
 
     @cached_property
     def part(self) -> Channel:
@@ -98,7 +94,7 @@ class Capacity:
 
     def why_zero(self) -> str:
         """The reason, for a person, that this capacity is zero."""
-        return self.positivity.why_zero()
+        return self.positivity.why_zero(self.problem.known_state)
 
     def policy(self, state: object) -> dict[str, float]:
         """The stationary P(x|s) that attains the lower bound, rounded to floats.
@@ -136,7 +132,7 @@ class Capacity:
         """The minimal polynomial of 2^C₀, highest power first. Exact; None if too costly."""
         if self.growth is None:
             return [1, -1]
-        if not is_small(self.channel.arrays):
+        if not _is_small(self.channel.arrays):
             return None
         from solver.visible.polynomial import coefficients, least_root
 
@@ -153,13 +149,40 @@ class Capacity:
         proof = self.growth.proof if self.growth else None
         return certificate(self.positivity, proof, Bounds(self.lower, self.upper))
 
-    def save_certificate(self, path: PathLike) -> None:
-        """Write the proof to a JSON file.
+    def summary(self) -> Summary:
+        fields = self.problem.fields(self.start)
+        if not self.positive:
+            return Summary(fields | {"Verdict": self.why_zero()})
+        polynomial = self.minimal_polynomial and polynomial_text(self.minimal_polynomial)
+        fields |= {
+            "Verdict": POSITIVE,
+            "Note": self.positivity.note_on_the_paper,
+            "Capacity": proved_text(self.lower, "C₀", self.upper, self.tolerance),
+            "Start": self._about_the_start(),
+            "Exactly": self.closed_form and f"C₀ = {self.closed_form}",
+            "Polynomial": polynomial and f"2^C₀ is the largest root of {polynomial}",
+            "Bellman": self._about_bellman(),
+        }
+        return Summary(fields, {"Stationary policy (estimates)": self.table()})
 
-        Args:
-            path: Where to write it.
-        """
-        write_document(path, self.certificate())
+    def _about_the_start(self) -> str | None:
+        if self.problem.start is Start.BEST:
+            return "this is the best start, as is usual for a constraint; --start gives another's"
+        if self.depends_on_start:
+            return "C₀ depends on the start, and this is for the worst; --start gives another's"
+        return None
+
+    def _about_bellman(self) -> str:
+        if self.bellman is None:
+            return "no solution found; there is none if some states outgrow others"
+        return f"ρ ≈ {self.bellman.rho:.{decimals_for(self.tolerance) - 1}f}, with g below"
+
+    def as_json(self) -> Document:
+        keys = super().as_json() | {"reason": self.reason if self.positive else self.why_zero()}
+        if self.positive and len(self.part.states) <= STATES_IN_JSON:
+            keys["policy"] = {state: self.policy(state) for state in self.part.states}
+            keys["bellman"] = self.bellman and self.bellman._asdict()
+        return keys
 
     def table(self) -> Table:
         """The policy and g for a person, at the first and last few states."""
@@ -173,21 +196,73 @@ class Capacity:
             rows.append([state, g, "  ".join(share or "…" for share in ends(shares, 5, 1))])
         return Table(["state", "g", "P(x|s)"], rows)
 
-    def _repr_html_(self) -> str:
-        return self.table().html(repr(self))
-
     def __repr__(self) -> str:
         start = "" if self.start is None else f" from {self.start!r}"
         return f"<Capacity {self.channel.name!r}{start}: {self.lower!r} ≤ C₀ ≤ {self.upper!r}>"
 
 
-def is_small(a: Arrays) -> bool:
+class StartCapacity(Capacity):
+    """A `Capacity` for one `start`: a known one, or the best. It is found by peeling.
+
+    The policy and g are those of the states that a code from there goes through.
+    """
+
+    start: str
+
+    def __init__(
+        self, problem: Problem, game: Positivity, tolerance: float, progress: Progress | None
+    ) -> None:
+        self.problem, self.channel = problem, problem.channel
+        self.positivity, self.tolerance = game, tolerance
+        first = None if problem.start is Start.BEST else self.channel.index(problem.known_state)
+        self._peeling, a = game.peeling.copy(), self.channel.arrays
+        self.stages = list(stages(a, self._peeling, first, self.tolerance, reporter(progress)))
+        self.upper = max((stage.growth.upper for stage in self.stages), default=0.0)
+        # Of the stages that close the bounds take the first, which has the most states.
+        enough = self.upper - self.tolerance
+        self._best = max(self.stages, key=lambda s: min(s.growth.lower, enough), default=None)
+        self.growth = self._best.growth if self._best else None
+        self.lower = self.growth.lower if self.growth else 0.0
+        if first is None:
+            first = int(self._best.part.states[0]) if self._best else 0
+        self.start = self.channel.states[first]
+
+    @cached_property
+    def part(self) -> Channel:
+        return self._best.part.channel(self.channel) if self._best else self.channel
+
+    @cached_property
+    def depends_on_start(self) -> bool:
+        """False, since this capacity has its start."""
+        return False
+
+    @cached_property
+    def minimal_polynomial(self) -> list[int] | None:
+        """The minimal polynomial of 2^C₀, highest power first. Exact; None if too costly.
+
+        The best stage gives an exact lower bound. It is the value if no stage's cover grows faster.
+        """
+        if self._best is None:
+            return [1, -1]
+        rivals = [stage for stage in self.stages if stage.growth.upper >= self.lower]
+        if not all(_is_small(stage.part.arrays) for stage in rivals):
+            return None
+        from solver.visible.polynomial import coefficients, cover_root, least_root
+
+        root = least_root(self.part, self._best.growth.proof)
+        ceilings = (cover_root(s.part.channel(self.channel), s.growth.proof) for s in rivals)
+        if root is None or any(ceiling is None or root < ceiling for ceiling in ceilings):
+            return None
+        return coefficients(root)
+
+    def certificate(self) -> Document:
+        """The proof as JSON data, which `check` verifies."""
+        bounds = Bounds(self.lower, self.upper)
+        claim = start_certificate(self.positivity, self._peeling, self.stages, self._best, bounds)
+        return {**claim, "start": self.start, "best_start": self.problem.start is Start.BEST}
+
+
+def _is_small(a: Arrays) -> bool:
     """Whether a minimal polynomial is worth trying for."""
     widths = np.diff(a.state_choices)
     return len(widths) <= POLYNOMIAL_STATES and int((widths**2).sum()) <= POLYNOMIAL_PAIRS
-
-
-def warn_if_open(name: str, gap: float, tolerance: float) -> None:
-    """Say so when bounds did not close."""
-    if gap > tolerance:
-        warn(f"the bounds on {name} did not close to {tolerance:g}: they are {gap:.2g} apart")

@@ -9,10 +9,13 @@ from channel_model.channel import Channel, require_channel
 from solver.logarithms import Bounds
 from solver.visible.positivity import Positivity, visible_positivity
 from solver.visible.search.extended import ExtendedFloats
+from solver.visible.solution import bounds_fields
 from zeroerror_support import limits
 from zeroerror_support.arguments import whole_number
 from zeroerror_support.array_types import Floats
+from zeroerror_support.documents import Document
 from zeroerror_support.progress import Progress, reporter
+from zeroerror_support.text import Summary, Table, ends
 
 
 class FloatSolution:
@@ -84,7 +87,30 @@ class FloatSolution:
             return Bounds(0.0, 0.0)
         if n == 0:
             return Bounds(0.0, math.log2(len(self.channel.inputs)))
-        return Bounds(float(values.min() / n), float(values.max() / n))
+        lower = float(values.min() / n) if self.positivity.is_won_everywhere else 0.0
+        return Bounds(lower, float(values.max() / n))
+
+    def summary(self) -> Summary:
+        """The bounds and the last J, for a person."""
+        last = self.steps
+        values = list(zip(self.channel.states, self.J(last).tolist(), strict=True))
+        rows = [[row[0], f"{row[1]:.6f}"] if row else [] for row in ends(values, 10, 2)]
+        return Summary(
+            bounds_fields(self.positivity, self.bounds(), f"estimates, at n = {last}"),
+            {"Estimates (--json has all, and the policy)": Table(["state", f"J({last},s)"], rows)},
+        )
+
+    def as_json(self) -> Document:
+        """The same as JSON data, with every state and the last policy."""
+        last, states = self.steps, self.channel.states
+        return {
+            "steps": last,
+            **self.positivity.verdict_as_json(),
+            **self.bounds()._asdict(),
+            "bounds": map(self.bounds, range(last + 1)),
+            "J": dict(zip(states, self.J(last).tolist(), strict=True)),
+            "policy": {state: self.policy(last, state) for state in states if last},
+        }
 
     def __repr__(self) -> str:
         return f"<FloatSolution {self.channel.name!r} steps={self.steps}>"

@@ -9,10 +9,12 @@ from dataclasses import dataclass
 from channel_model.channel import Channel, require_channel
 from solver.lp.integer import IntegerProgram
 from solver.lp.simplex import programs
-from solver.visible.solution import check_steps, count_table
+from solver.visible.solution import check_steps, count_table, counts_as_json, some_of
 from zeroerror_support.arguments import check_work_limit, whole_number
+from zeroerror_support.documents import Document
 from zeroerror_support.errors import ZeroErrorError
 from zeroerror_support.progress import Progress, reporter
+from zeroerror_support.text import Summary
 
 Splits = list[list[list[int]]]
 """`splits[n - 1][s][c]` messages send choice c in state s, with n uses to go."""
@@ -49,6 +51,15 @@ class OptimalSolution:
         """
         n, s = whole_number("n", n, 0, self.steps), self.channel.index(state)
         return sum(self.splits[n - 1][s]) if n else 1
+
+    def summary(self) -> Summary:
+        """A table of M for a person."""
+        table = count_table("M", self.M, self.channel, self.steps)
+        return Summary({}, {f"M(n,s), exact{some_of(self.channel)}": table})
+
+    def as_json(self) -> Document:
+        """The same as JSON data, with every state and every n."""
+        return {"M": {s: counts_as_json(self.M, s, self.steps) for s in self.channel.states}}
 
     def _repr_html_(self) -> str:
         return count_table("M", self.M, self.channel, self.steps).html(repr(self))

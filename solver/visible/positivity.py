@@ -14,15 +14,17 @@ from functools import cached_property
 import numpy as np
 
 from channel_model.channel import Channel, require_channel
+from channel_model.problem import Start
+from solver.results import PairGame
 from solver.visible.pair_game import solve_pair_game
 from solver.visible.starts.peeling import UNRANKED, Peeling
 from zeroerror_support.array_types import Indices, Integers
 from zeroerror_support.errors import ZeroErrorError
-from zeroerror_support.text import list_states
+from zeroerror_support.text import Fields, list_states
 
 
 @dataclass(frozen=True, eq=False)
-class Positivity:
+class Positivity(PairGame):
     """Whether a channel's capacity is positive, and the solved pair game that shows it.
 
     Made by `positivity`. All of it is exact.
@@ -44,7 +46,19 @@ class Positivity:
 
     @property
     def positive(self) -> bool:
-        """Whether C₀ > 0. Exact."""
+        """Whether C₀ > 0, from the worst start or from a constraint's best. Exact."""
+        if self.problem.start is Start.BEST:
+            return bool(self.positive_starts)
+        return self.is_won_everywhere
+
+    @property
+    def reason(self) -> str | None:
+        """Why the capacity is 0, for a person. None if it is positive."""
+        return None if self.positive else self.why_zero()
+
+    @property
+    def is_won_everywhere(self) -> bool:
+        """Whether a bit can be sent from every state, so that every start's C₀ is positive."""
         return bool(self.levels.all())
 
     @cached_property
@@ -75,8 +89,10 @@ class Positivity:
     @cached_property
     def positive_starts(self) -> list[str]:
         """The starts from which the capacity is positive, though the worst start's may be 0."""
-        if self.positive or not self.levels.any():
-            return list(self.channel.states if self.positive else ())
+        if self.is_won_everywhere:
+            return list(self.channel.states)
+        if not self.levels.any():
+            return []
         return [self.channel.states[s] for s in np.flatnonzero(self.peeling.ranks == UNRANKED)]
 
     def why_zero(self, start: str | None = None) -> str:
@@ -93,8 +109,17 @@ class Positivity:
 
     def require_positive(self, start: str | None = None) -> None:
         """Refuse a channel whose capacity is zero: from a start, or from the worst."""
-        if not (self.positive or start in self.positive_starts):
+        if not (self.is_won_everywhere or start in self.positive_starts):
             raise ZeroErrorError(self.why_zero(start))
+
+    @property
+    def note_on_the_paper(self) -> str | None:
+        if self.is_won_everywhere and not self.paper_test_positive:
+            return "the paper's test says 0 here, and is wrong; the pair game decides"
+        return None
+
+    def _own_fields(self) -> Fields:
+        return {"Positive": list_states(self.positive_states)}
 
     def __repr__(self) -> str:
         return f"<Positivity positive={self.positive} paper_test={self.paper_test_positive}>"

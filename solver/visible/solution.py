@@ -8,7 +8,7 @@ and W(0,·) = 1. No code sends more than W(n,s) messages in n uses from state s 
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from fractions import Fraction
 from functools import cached_property
 
@@ -21,11 +21,15 @@ from solver.lp.simplex import Program, programs
 from solver.visible.positivity import Positivity, visible_positivity, visits
 from zeroerror_support import limits
 from zeroerror_support.arguments import whole_number
-from zeroerror_support.numerals import between, brief
+from zeroerror_support.documents import Document
+from zeroerror_support.numerals import between, brief, exact, outward
 from zeroerror_support.progress import Progress, reporter
-from zeroerror_support.text import Table, ends
+from zeroerror_support.text import Fields, Summary, Table, ends
 
 STATES_SHOWN = 4
+
+Count = Callable[[int, str], Fraction | int]
+"""W or M, as a function of the uses and the state."""
 
 
 class Solution:
@@ -122,7 +126,8 @@ class Solution:
     def bounds(self, n: int | None = None) -> Bounds:
         """Proved bounds on C₀ after n steps: the least and greatest log₂W(n,s)/n (Theorem 5).
 
-        W says nothing where the pair game fails, so both bounds are then 0.
+        W says nothing where the pair game fails. Both bounds are then 0, or the lower one alone if
+        the channel is a constraint that has a better start.
 
         Args:
             n: The steps. By default, all of them.
@@ -133,7 +138,8 @@ class Solution:
         if n == 0:
             return Bounds(0.0, log2_bounds(len(self.channel.inputs)).upper)
         least, most = (Fraction(f(self._numerators[n]), self._denominators[n]) for f in (min, max))
-        return Bounds(log2_bounds(least, n).lower, log2_bounds(most, n).upper)
+        lower = log2_bounds(least, n).lower if self.positivity.is_won_everywhere else 0.0
+        return Bounds(lower, log2_bounds(most, n).upper)
 
     def weights(self, n: int, state: int) -> list[int]:
         """Integers in proportion to the policy, by choice, for the state with this index."""
@@ -144,6 +150,40 @@ class Solution:
         """An estimate of log₂W(n,s), for the state with this index."""
         return math.log2(self._numerators[n][state]) - math.log2(self._denominators[n])
 
+    def summary(self) -> Summary:
+        """The bounds, W and the last policy, for a person."""
+        last, states, some = self.steps, self.channel.states[:STATES_SHOWN], some_of(self.channel)
+        header, rows = count_table("W", self.W, self.channel, last)
+        bounded = [
+            [] if n is None else [*row, *outward(*self.bounds(n))]
+            for n, row in zip(_steps_shown(last), rows, strict=True)
+        ]
+        tables = {f"W(n,s), exact{some}": Table([*header, "lower", "upper"], bounded)}
+        if last:
+            shares = [[s, x, _share(p)] for s in states for x, p in self.policy(last, s).items()]
+            tables[f"Policy with {last} uses to go{some}"] = Table(
+                ["state", "input", "P(x|s)"], [row or [] for row in ends(shares, 20, 2)]
+            )
+        return Summary(
+            bounds_fields(self.positivity, self.bounds(), f"proved, at n = {last}"), tables
+        )
+
+    def as_json(self) -> Document:
+        """The same as JSON data, with every state and every n."""
+        last, states = self.steps, self.channel.states
+        return {
+            "steps": last,
+            **self.positivity.verdict_as_json(),
+            "positive_states": self.positivity.positive_states,
+            **self.bounds()._asdict(),
+            "bounds": map(self.bounds, range(last + 1)),
+            "W": {state: counts_as_json(self.W, state, last) for state in states},
+            "policy": {
+                state: {x: exact(share) for x, share in self.policy(last, state).items()}
+                for state in (states if last else ())
+            },
+        }
+
     def _repr_html_(self) -> str:
         return count_table("W", self.W, self.channel, self.steps).html(repr(self))
 
@@ -152,16 +192,42 @@ class Solution:
         return f"<Solution {self.channel.name!r} steps={self.steps}: {between(lower, 'C₀', upper)}>"
 
 
-def count_table(
-    name: str, count: Callable[[int, str], Fraction | int], channel: Channel, steps: int
-) -> Table:
+def bounds_fields(game: Positivity, bounds: Bounds, kind: str) -> Fields:
+    """The lines that open the result of a dynamic program."""
+    if game.positive_starts and not game.positive:
+        kind += ", for the worst start"
+    stated = f"{between(bounds.lower, 'C₀', bounds.upper)} bits per use ({kind})"
+    return game.problem.fields() | game.verdict_fields() | {"Bounds": stated}
+
+
+def count_table(name: str, count: Count, channel: Channel, steps: int) -> Table:
     """A table for a person: the first few states, at the first and last few steps."""
     states = channel.states[:STATES_SHOWN]
     rows: list[list[object]] = [
         [] if n is None else [n, *(brief(count(n, state)) for state in states)]
-        for n in ends(range(steps + 1), 8, 2)
+        for n in _steps_shown(steps)
     ]
     return Table(["n", *(f"{name}(n,{state})" for state in states)], rows)
+
+
+def some_of(channel: Channel) -> str:
+    """The end of a table's title, if the table leaves states out."""
+    if len(channel.states) <= STATES_SHOWN:
+        return ""
+    return f", for {STATES_SHOWN} of {len(channel.states):,} states (--json has all)"
+
+
+def counts_as_json(count: Count, state: str, steps: int) -> Iterator[str]:
+    """One state's counts, one at a time, since their digits together can outgrow the memory."""
+    return (exact(count(n, state)) for n in range(steps + 1))
+
+
+def _steps_shown(steps: int) -> list[int | None]:
+    return ends(range(steps + 1), 8, 2)
+
+
+def _share(share: Fraction) -> str:
+    return exact(share) if share.denominator < 10**6 else f"≈ {float(share):.6g}"
 
 
 def check_steps(channel: Channel, steps: int, numbers_per_state: float = 1) -> int:

@@ -5,22 +5,21 @@ from typing import Annotated
 import typer
 
 import zeroerror as ze
-from solver.solved import as_solved
+from solver.solved import solver_for
 from solver.visible.capacity import TOLERANCE
-from zeroerror.cli import about, activity, options, screen
+from zeroerror.cli import activity, options, screen
 from zeroerror_support.errors import quoted
-from zeroerror_support.text import Table
 
 
+@options.with_reader
 def bellman(
     channel: options.ChannelArgument,
     rho: Annotated[float, typer.Option(metavar="BITS", help="The conjectured capacity.")],
     g: Annotated[list[str], typer.Option("--g", metavar="STATE=BITS", help="Once for each state.")],
     tolerance: Annotated[float, typer.Option(metavar="E", help="In bits per use.")] = TOLERANCE,
-    read_as: options.ReadAs = None,
-    outputs: options.GraphOutputs = "edges",
-    variable: options.Variable = None,
     as_json: options.Json = False,
+    *,
+    reader: options.Reader,
 ) -> None:
     """Test a conjectured solution (g, rho) of the Bellman equation."""
     values: dict[str, float] = {}
@@ -32,16 +31,13 @@ def bellman(
             values[state] = float(value)
         except ValueError:
             raise ze.ZeroErrorError(f"--g takes STATE=BITS, not {quoted(setting)}") from None
-    solved = as_solved(options.read_channel(options.Source(channel, read_as, outputs, variable)))
+    problem = reader.problem(channel)
+    problem.require_seen("the Bellman equation")
     activity.begin("Checking")
-    found, game = ze.check_bellman(solved.channel, values, rho, tolerance), solved.game
-    if as_json:
-        screen.print_json(found._asdict() | about.verdict_as_json(game))
-    else:
-        outcome = f"{'holds' if found.holds else 'does not hold'} to within {tolerance:g}"
-        assumed = about.assumption_fields(solved.channel)
-        screen.print_fields({"Equation": outcome, **assumed, **about.verdict_fields(game)})
-        worst = sorted(found.residuals.items(), key=lambda item: -abs(item[1]))[:12]
-        rows = [[state, f"{residual:+.3e}"] for state, residual in worst]
-        screen.print_table("Largest residuals (estimates)", Table(["state", "Tg − g − ρ"], rows))
+    found, game = (
+        ze.check_bellman(problem.channel, values, rho, tolerance),
+        solver_for(problem).game,
+    )
+    fields = {"Tolerance": f"{tolerance:g}", "Assumes": problem.assumption, **game.verdict_fields()}
+    screen.print_result(found, as_json, fields, game.verdict_as_json())
     raise typer.Exit(0 if found.holds else 1)

@@ -1,19 +1,24 @@
 """Arguments and options that several commands share."""
 
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass
 from enum import StrEnum
+from functools import wraps
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, NamedTuple
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from channel_io.load import load
 from channel_io.reading import Meaning, Outputs
-from channel_model.hidden import AnyChannel, HiddenChannel, hidden, in_view
-from codec.interface import BlockCode, Recipe
+from channel_model.problem import Problem, pose
+from codec.interface import BlockCode
 from codec.kinds import BLOCK_KINDS, kind_for
-from solver.solved import to_solve
+from solver.solved import solver_for
 from zeroerror.cli import activity, screen
 from zeroerror.cli.outputs import output_option
+from zeroerror_support.arguments import check_work_limit
 from zeroerror_support.errors import ZeroErrorError
 
 if TYPE_CHECKING:
@@ -31,13 +36,6 @@ ChannelArgument = Annotated[
     str,
     typer.Argument(metavar="CHANNEL", help="A file, or a catalog name such as rll:d=2,k=7."),
 ]
-ReadAs = Annotated[Meaning | None, typer.Option("--as", help="What a matrix or a graph means.")]
-GraphOutputs = Annotated[
-    Outputs, typer.Option("--outputs", help="What a confusability graph has an output for.")
-]
-Variable = Annotated[
-    str | None, typer.Option(metavar="NAME", help="Which variable, sheet, table or graph to read.")
-]
 Steps = Annotated[int, typer.Option(metavar="N", help="The block length n.")]
 Start = Annotated[
     str | None,
@@ -46,7 +44,6 @@ Start = Annotated[
 KnownStart = Annotated[
     str | None, typer.Option(metavar="STATE", help="With --hidden: both ends know the first state.")
 ]
-Hidden = Annotated[bool, typer.Option("--hidden", help="Neither end sees the state.")]
 CodeOption = Annotated[CodeName, typer.Option("--code", help="Which block code.")]
 NatureOption = Annotated[NatureName, typer.Option("--nature", help="Who picks the outcomes.")]
 Seed = Annotated[
@@ -54,7 +51,11 @@ Seed = Annotated[
 ]
 WorkLimit = Annotated[
     int | None,
-    typer.Option(metavar="WORK", help="For an integer program, or the search of a hidden state."),
+    typer.Option(
+        metavar="WORK",
+        help="For an integer program, or the search of a hidden state.",
+        callback=check_work_limit,
+    ),
 ]
 Received = Annotated[
     Path, output_option("--out", metavar="RECEIVED", help="Where to write the decoded file.")
@@ -62,36 +63,66 @@ Received = Annotated[
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
 
 
-class Source(NamedTuple):
-    """A command's channel, and the options that say how to read it."""
+@dataclass(frozen=True)
+class Reader:
+    """The options of every command that takes a channel: how to read it, and who sees its state."""
 
-    name: str
-    read_as: Meaning | None
-    outputs: Outputs
-    variable: str | None
+    hidden: Annotated[bool, typer.Option("--hidden", help="Neither end sees the state.")] = False
+    no_hidden: Annotated[
+        bool, typer.Option("--no-hidden", help="Both ends see the state of a hidden channel.")
+    ] = False
+    read_as: Annotated[
+        Meaning | None, typer.Option("--as", help="What a matrix or a graph means.")
+    ] = None
+    outputs: Annotated[
+        Outputs, typer.Option("--outputs", help="What a confusability graph has an output for.")
+    ] = "edges"
+    variable: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="Which variable, sheet, table or graph to read."),
+    ] = None
+
+    def problem(
+        self,
+        source: str,
+        start: str | None = None,
+        *,
+        for_every_start: bool = False,
+        with_note: bool = True,
+    ) -> Problem:
+        """Load a channel, note on stderr how it was read, and pose the problem."""
+        if self.hidden and self.no_hidden:
+            raise ZeroErrorError("--hidden and --no-hidden contradict each other: give one")
+        activity.begin("Reading the channel")
+        channel = load(source, self.read_as, outputs=self.outputs, variable=self.variable)
+        if with_note and channel.reading:
+            screen.warn(f"note: {source}: {channel.reading}")
+        hidden = self.hidden if self.hidden or self.no_hidden else None
+        return pose(channel, start=start, hidden=hidden, for_every_start=for_every_start)
 
 
-def read_channel(
-    source: Source, is_hidden: bool = False, start: str | None = None, *, with_note: bool = True
-) -> AnyChannel:
-    """Load a channel, and note how. If its state is hidden, `start` becomes part of it."""
-    activity.begin("Reading the channel")
-    channel: AnyChannel = load(
-        source.name, source.read_as, outputs=source.outputs, variable=source.variable
-    )
-    if with_note and (reading := in_view(channel).reading):
-        screen.warn(f"note: {source.name}: {reading}")
-    return hidden(channel, start) if is_hidden or isinstance(channel, HiddenChannel) else channel
+def with_reader(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command the options of a `Reader`, which it receives as its argument `reader`.
+
+    Typer finds a command's options in its signature, so they are written into that.
+    """
+    shared = inspect.signature(Reader).parameters
+    own = [p for p in inspect.signature(command).parameters.values() if p.name != "reader"]
+    parameters = [*own, *(p.replace(kind=p.KEYWORD_ONLY) for p in shared.values())]
+
+    @wraps(command)
+    def expanded(**given: Any) -> None:
+        reader = Reader(**{name: given.pop(name) for name in shared})
+        command(**given, reader=reader)
+
+    vars(expanded)["__signature__"] = inspect.Signature(parameters)
+    expanded.__annotations__ = {p.name: p.annotation for p in parameters}
+    return expanded
 
 
-def refuse_start_if_seen(channel: AnyChannel, start: str | None) -> None:
-    """For the commands that answer for every start when the state is seen."""
-    if start is not None and not isinstance(channel, HiddenChannel):
-        raise ZeroErrorError("here --start goes with --hidden: otherwise every start is covered")
-
-
-def block_code(name: CodeName, channel: AnyChannel, recipe: Recipe) -> BlockCode:
+def block_code(name: CodeName, problem: Problem, steps: int, work_limit: int | None) -> BlockCode:
     """Build the code that `--code` names, from a start whose capacity is positive."""
-    progress, solved = activity.begin("Building the code"), to_solve(channel, recipe.work_limit)
-    solved.require_positive(recipe.start)
-    return BLOCK_KINDS[kind_for(name, channel)].build(solved, recipe, progress)
+    progress = activity.begin("Building the code")
+    solved = solver_for(problem, work_limit=work_limit)
+    solved.require_positive()
+    return BLOCK_KINDS[kind_for(name, problem)].build(solved, steps, progress)

@@ -6,12 +6,13 @@ from typing import Annotated
 import typer
 
 import zeroerror as ze
-from zeroerror.cli import about, activity, options, screen
+from zeroerror.cli import activity, options, screen
 from zeroerror.cli.outputs import output_option
 from zeroerror_support.numerals import between, brief, exact
 from zeroerror_support.outputs import refuse_overwrite
 
 
+@options.with_reader
 def report(
     channel: options.ChannelArgument,
     out: Annotated[Path, output_option(metavar="PAGE", help="The HTML file to write.")],
@@ -21,18 +22,17 @@ def report(
     ] = None,
     start: options.Start = None,
     code_name: options.CodeOption = "paper",
-    hidden: options.Hidden = False,
     seed: options.Seed = None,
     work_limit: options.WorkLimit = None,
-    read_as: options.ReadAs = None,
-    outputs: options.GraphOutputs = "edges",
-    variable: options.Variable = None,
     as_json: options.Json = False,
+    *,
+    reader: options.Reader,
 ) -> None:
     """Write one page about a channel, on which you play Nature."""
     refuse_overwrite([channel], [out])
+    problem = reader.problem(channel, start)
     page = ze.report(
-        options.read_channel(options.Source(channel, read_as, outputs, variable), hidden, start),
+        problem.public_channel,
         out,
         steps=steps,
         start=start,
@@ -42,9 +42,10 @@ def report(
         progress=activity.begin("Making the page"),
     )
     if as_json:
-        screen.print_json(_as_json(page, out))
+        screen.print_json(problem.as_json() | _as_json(page, out))
     else:
-        screen.print_fields(_fields(page) | {"Written": out})
+        opening = problem.fields(page.capacity.start if page.capacity else None)
+        screen.print_fields(opening | _fields(page) | {"Written": out})
     raise typer.Exit(0 if page.capacity is None or page.capacity.closed else 1)
 
 
@@ -53,7 +54,6 @@ def _as_json(page: ze.Report, out: Path) -> dict[str, object]:
     return {
         "out": str(out),
         "channel": page.channel.name,
-        **about.channel_as_json(page.channel),
         **{key: getattr(capacity, key, None) for key in ("lower", "upper", "closed")},
         "code": code and code.kind,
         "steps": code and code.steps,
@@ -66,8 +66,7 @@ def _as_json(page: ze.Report, out: Path) -> dict[str, object]:
 
 def _fields(page: ze.Report) -> dict[str, object]:
     code, capacity = page.code, page.capacity
-    start = capacity.start if isinstance(capacity, ze.Capacity) else None
-    fields = about.channel_fields(page.channel, start)
+    fields: dict[str, object] = {}
     if capacity:
         kind = "proved" if capacity.closed else "proved, and open"
         fields["Capacity"] = f"{between(capacity.lower, 'C₀', capacity.upper)} ({kind})"

@@ -7,10 +7,8 @@ import typer
 
 import zeroerror as ze
 from channel_sim.transmission import rate
-from codec.interface import BlockCode, Recipe
 from solver.logarithms import Bounds
-from solver.solved import Solved
-from zeroerror.cli import about, activity, options, screen
+from zeroerror.cli import activity, options, screen
 from zeroerror.cli.options import NatureName
 from zeroerror.cli.outputs import output_option
 from zeroerror_support.errors import quoted
@@ -18,11 +16,11 @@ from zeroerror_support.numerals import between, brief, exact, parse_whole, round
 from zeroerror_support.outputs import refuse_overwrite
 
 
+@options.with_reader
 def run(
     channel: options.ChannelArgument,
     steps: options.Steps = 20,
     start: options.Start = None,
-    hidden: options.Hidden = False,
     message: Annotated[
         str | None, typer.Option(metavar="M", help="The message, from 0. [default: random]")
     ] = None,
@@ -39,10 +37,9 @@ def run(
         Path | None, output_option(help="Save the longest trial's uses as CSV.")
     ] = None,
     work_limit: options.WorkLimit = None,
-    read_as: options.ReadAs = None,
-    outputs: options.GraphOutputs = "edges",
-    variable: options.Variable = None,
     as_json: options.Json = False,
+    *,
+    reader: options.Reader,
 ) -> None:
     """Send a message through the channel in a simulation."""
     refuse_overwrite([channel, script], [trace])
@@ -50,11 +47,9 @@ def run(
         number = None if message is None else parse_whole(message.strip())
     except ValueError:
         raise ze.ZeroErrorError(f"message must be a whole number, not {quoted(message)}") from None
-    loaded = options.read_channel(
-        options.Source(channel, read_as, outputs, variable), hidden, start
-    )
+    problem = reader.problem(channel, start)
     outcomes = None if script is None else ze.read_script(script)
-    code = options.block_code(code_name, loaded, Recipe(steps, start, work_limit))
+    code = options.block_code(code_name, problem, steps, work_limit)
     result = ze.run(
         code,
         trials=trials,
@@ -68,17 +63,9 @@ def run(
     if trace is not None:
         result.worst.save_trace(trace)
     show = _print_json if as_json else _print
-    show(result, _capacity_bounds(code), nature.value if script is None else "scripted")
+    capacity = code.solved.bounds_for_block(code.steps, activity.begin("Bounding the capacity"))
+    show(result, capacity, nature.value if script is None else "scripted")
     raise typer.Exit(1 if result.errors else 0)
-
-
-def _capacity_bounds(code: BlockCode) -> tuple[Bounds, str]:
-    """Bounds on C₀ from the work that the code needed anyway, and where they are from."""
-    solved, progress = code.solved, activity.begin("Bounding the capacity")
-    if isinstance(solved, Solved) and solved.game.positive and not solved.channel.is_constraint:
-        return solved.solution(code.steps, progress).bounds(), ", from W at this n"
-    found = solved.capacity(progress, code.start)
-    return Bounds(found.lower, found.upper), "" if found.closed else ", and open"
 
 
 def _guaranteed_rate(result: ze.Trials) -> float:
@@ -104,7 +91,7 @@ def _print_json(result: ze.Trials, capacity: tuple[Bounds, str], nature: str) ->
             "rate": result.rate,
             "guaranteed_rate": _guaranteed_rate(result),
             **capacity[0]._asdict(),
-            **about.channel_as_json(code.channel),
+            **code.solved.problem.as_json(),
             "seed": result.seed,
             "message": exact(worst.message),
             "decoded": exact(worst.decoded),
@@ -123,8 +110,8 @@ def _print(result: ze.Trials, capacity: tuple[Bounds, str], nature: str) -> None
     )
     screen.print_fields(
         {
-            **about.channel_fields(code.channel, code.start),
-            "Note": about.note_on_the_paper(code.solved.game),
+            **code.solved.problem.fields(code.start),
+            "Note": code.solved.game.note_on_the_paper,
             "Code": f"{code.kind}, n = {code.steps}, L = {code.residual_bound}, "
             f"at most {code.use_bound} uses",
             "Messages": brief(code.messages),
@@ -136,7 +123,7 @@ def _print(result: ze.Trials, capacity: tuple[Bounds, str], nature: str) -> None
             f"in simulated time {worst.time:g}",
             "Rate": f"{result.rate:.6f} bits per use; "
             f"{rounded_down(_guaranteed_rate(result))} guaranteed",
-            "Capacity": f"{between(lower, 'C₀', upper)} (proved{origin})",
+            "Capacity": f"{between(lower, 'C₀', upper)} ({origin})",
         }
     )
     table = worst.table()

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 
 from zeroerror.cli import activity
 from zeroerror_support.documents import json_pieces
-from zeroerror_support.text import Table, printable
+from zeroerror_support.text import Result, Table, printable
 
 _ANY_WIDTH = 10**7
 
@@ -14,6 +14,27 @@ _ANY_WIDTH = 10**7
 def warn(message: str) -> None:
     """Write one line to stderr."""
     print(printable(message), file=sys.stderr)
+
+
+def print_result(
+    result: Result,
+    as_json: bool,
+    more_fields: Mapping[str, object] = {},
+    more_keys: Mapping[str, object] = {},
+) -> None:
+    """Write a result as JSON or for a person, with what the command has to add to each form."""
+    if as_json:
+        print_json({**result.as_json(), **more_keys})
+        return
+    fields, tables = result.summary()
+    print_fields({**fields, **more_fields})
+    print_tables(tables)
+
+
+def print_tables(tables: Mapping[str, Table]) -> None:
+    """Write each table under its title."""
+    for title, table in tables.items():
+        print_table(title, table)
 
 
 def print_json(result: dict[str, object]) -> None:

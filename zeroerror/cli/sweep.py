@@ -3,20 +3,22 @@
 import logging
 import os
 from collections import Counter
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 import zeroerror as ze
-from channel_model.hidden import AnyChannel, in_view
+from channel_model.problem import SEES_THE_STATE, Problem
 from codec.kinds import KINDS
-from zeroerror.cli import about, activity, options, screen
+from zeroerror.cli import activity, options, screen
 from zeroerror.cli.outputs import named_file
 from zeroerror_support.errors import quoted
 from zeroerror_support.text import list_labels
 
 
+@options.with_reader
 def sweep(
     channel: Annotated[
         list[str], typer.Option(metavar="C...", help="Files or catalog names, one or more.")
@@ -34,7 +36,6 @@ def sweep(
     trials: Annotated[int, typer.Option(metavar="T", help="Messages for each point.")] = 10,
     seed: Annotated[int, typer.Option(metavar="K", help="Each point's seed comes from it.")] = 0,
     start: options.Start = None,
-    hidden: options.Hidden = False,
     work_limit: options.WorkLimit = None,
     workers: Annotated[
         int | None, typer.Option(metavar="N", help="Local processes. [default: one a core]")
@@ -42,10 +43,9 @@ def sweep(
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster instead.")
     ] = None,
-    read_as: options.ReadAs = None,
-    outputs: options.GraphOutputs = "edges",
-    variable: options.Variable = None,
     as_json: options.Json = False,
+    *,
+    reader: options.Reader,
 ) -> None:
     """Measure achieved rates over a grid, saving each row as it ends."""
     try:
@@ -55,18 +55,17 @@ def sweep(
             f"--steps takes numbers such as 10,100, not {quoted(steps)}"
         ) from None
     names = [*channel, *(more_channels or [])]
-    channels = [_named(options.Source(name, read_as, outputs, variable), hidden) for name in names]
+    problems = [_named(reader.problem(name), name) for name in names]
     logging.getLogger("distributed.client").disabled = True  # its tracebacks only repeat our errors
     try:
         result = ze.sweep(
-            channels,
+            [problem.public_channel for problem in problems],
             lengths,
             codes=_items(code),
             natures=_items(nature),
             trials=trials,
             seed=seed,
             start=start,
-            hidden=hidden,
             work_limit=work_limit,
             out=out,
             workers=workers,
@@ -76,32 +75,30 @@ def sweep(
     except KeyboardInterrupt:
         screen.warn(f"interrupted: finished rows are in {out}, and the same command resumes")
         raise typer.Exit(130) from None
-    _report(result, channels, out, as_json)
+    _report(result, problems, out, as_json)
     raise typer.Exit(1 if result.errors or result.failures else 0)
 
 
-def _named(source: options.Source, is_hidden: bool) -> AnyChannel:
-    """A channel under the name that it has in the rows, which is how it was asked for."""
-    channel = options.read_channel(source, is_hidden)
-    renamed = in_view(channel).annotated(name=os.path.normpath(source.name))
-    return ze.hidden(renamed, channel.start) if isinstance(channel, ze.HiddenChannel) else renamed
+def _named(problem: Problem, source: str) -> Problem:
+    """A problem under the name that it has in the rows, which is how its channel was asked for."""
+    return replace(problem, channel=problem.channel.annotated(name=os.path.normpath(source)))
 
 
 def _items(text: str) -> list[str]:
     return text.replace(",", " ").split()
 
 
-def _report(result: ze.Sweep, channels: list[AnyChannel], out: Path, as_json: bool) -> None:
+def _report(result: ze.Sweep, problems: list[Problem], out: Path, as_json: bool) -> None:
     causes = Counter((point.channel, reason) for point, reason in result.failures.items())
     for (name, reason), count in causes.items():
         screen.warn(f"failed: {count} point{'s' * (count > 1)} of {name}: {reason}")
     points = len(result.rows) + len(result.failures)
-    shown = [each.name for each in channels if about.assumption(each) == about.SEES_THE_STATE]
-    assumes = f"on {list_labels(shown)}, {about.SEES_THE_STATE}" if shown else None
+    shown = [each.channel.name for each in problems if each.assumption == SEES_THE_STATE]
+    assumes = f"on {list_labels(shown)}, {SEES_THE_STATE}" if shown else None
     if as_json:
         failures = [point._asdict() | {"reason": why} for point, why in result.failures.items()]
         counts = {"points": points, "errors": result.errors, "resumed": result.resumed}
-        readings = {each.name: in_view(each).reading for each in channels}
+        readings = {each.channel.name: each.channel.reading for each in problems}
         screen.print_json(counts | {"failures": failures, "assumes": assumes, "readings": readings})
         return
     screen.print_fields(

@@ -7,14 +7,15 @@ import typer
 
 import zeroerror as ze
 from channel_sim.scripts import write_script
-from codec.interface import BlockCode, Recipe
+from codec.interface import BlockCode
 from codec.verify import MAX_POSITIONS, Witness
-from zeroerror.cli import about, activity, options, screen
+from zeroerror.cli import activity, options, screen
 from zeroerror.cli.outputs import output_option
 from zeroerror_support.numerals import brief, exact
 from zeroerror_support.outputs import refuse_overwrite
 
 
+@options.with_reader
 def verify(
     channel: options.ChannelArgument,
     steps: Annotated[
@@ -29,23 +30,20 @@ def verify(
     residual_script: Annotated[
         Path | None, output_option(help="Save the outcomes that leave the most candidates.")
     ] = None,
-    hidden: options.Hidden = False,
     max_positions: Annotated[
         int, typer.Option(metavar="COUNT", help="Past this many, give up.")
     ] = MAX_POSITIONS,
     work_limit: options.WorkLimit = None,
-    read_as: options.ReadAs = None,
-    outputs: options.GraphOutputs = "edges",
-    variable: options.Variable = None,
     as_json: options.Json = False,
+    *,
+    reader: options.Reader,
 ) -> None:
     """Prove a code against every message and every path of Nature."""
     refuse_overwrite([channel], [script, residual_script])
-    source = options.Source(channel, read_as, outputs, variable)
-    loaded = options.read_channel(source, hidden, start)
+    problem = reader.problem(channel, start)
     if steps is None:  # with the state hidden, the positions grow exponentially
-        steps = 10 if isinstance(loaded, ze.HiddenChannel) else 20
-    code = options.block_code(code_name, loaded, Recipe(steps, start, work_limit))
+        steps = 10 if problem.is_hidden else 20
+    code = options.block_code(code_name, problem, steps, work_limit)
     found = ze.verify(code, max_positions=max_positions, progress=activity.begin("Verifying"))
     for path, witness in (script, found.uses_witness), (residual_script, found.residual_witness):
         if path is not None and witness:
@@ -61,7 +59,7 @@ def verify(
 
 def _as_json(code: BlockCode, found: ze.Verification) -> dict[str, object]:
     return {
-        **about.channel_as_json(code.channel),
+        **code.solved.problem.as_json(),
         "zero_error": found.zero_error,
         "exact": found.exact,
         "fault": found.fault,
@@ -81,7 +79,7 @@ def _witness_as_json(witness: Witness | None) -> dict[str, object] | None:
 
 
 def _print(code: BlockCode, found: ze.Verification, saved: bool) -> None:
-    fields = about.assumption_fields(code.channel)
+    fields: dict[str, object] = {"Assumes": code.solved.problem.assumption}
     fields["Code"] = f"{code.kind}, n = {code.steps}, {brief(code.messages)} messages"
     walked = f"{found.positions:,} position{'s' * (found.positions != 1)}"
     if found.fault:

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 from channel_sim.transmission import rate
 from codec.interface import BlockCode
-from solver.hidden.capacity import HiddenCapacity
-from solver.solved import as_solved
-from zeroerror.report.request import AnyCapacity, Request
+from solver.results import ProvedCapacity
+from solver.solved import as_visible
+from zeroerror.report.request import Request
 from zeroerror_support.errors import ZeroErrorError
 
 _LENGTHS = [2**power for power in range(9)]
@@ -25,7 +25,7 @@ class Curves(NamedTuple):
 
 def rates(request: Request) -> Curves:
     """The code's rate at block lengths that double, with and without the bound on its cleanup."""
-    request.solved.require_positive(request.start)
+    request.solved.require_positive()
     codes: list[BlockCode] = []
     for steps in _lengths(request):
         try:
@@ -44,14 +44,14 @@ def rates(request: Request) -> Curves:
     )
 
 
-def bounds(request: Request, capacity: AnyCapacity) -> Curves:
+def bounds(request: Request, capacity: ProvedCapacity) -> Curves:
     """The bounds on C₀ by the steps of the dynamic program, or by the rounds of a search."""
-    if isinstance(capacity, HiddenCapacity):
+    if capacity.problem.is_hidden:
         lower, upper = zip(*capacity.history, strict=True)
         values: dict[str, Sequence[float]] = {"upper bound": upper, "lower bound": lower}
         return Curves("rounds of the search", range(1, len(lower) + 1), values)
-    solved, longest = as_solved(request.solved), _lengths(request)[-1]
-    solution = solved.solution(longest, start=solved.start_for(request.start))
+    solved, longest = as_visible(request.solved), _lengths(request)[-1]
+    solution = solved.code_solution(longest)
     states, steps = range(len(solution.channel.states)), range(1, longest + 1)
     by_state = [[solution.log_count(n, state) / n for state in states] for n in steps]
     values = {"upper bound": list(map(max, by_state)), "lower bound": list(map(min, by_state))}

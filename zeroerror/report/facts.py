@@ -4,12 +4,11 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import TypeVar
 
-from solver.solved import AnyGame, Solved
-from solver.visible.capacity import TOLERANCE, Capacity
+from solver.results import PairGame, ProvedCapacity
 from zeroerror.report import curves, figures
 from zeroerror.report.game import Game, playable
 from zeroerror.report.policy import Policy, policy_of
-from zeroerror.report.request import AnyCapacity, Request
+from zeroerror.report.request import Request
 from zeroerror.report.winning import Win, how_nature_wins
 from zeroerror_support.documents import json_pieces
 from zeroerror_support.errors import ZeroErrorError
@@ -25,9 +24,9 @@ class Facts:
     """The parts of a page. The figures are SVG, and the certificate is JSON."""
 
     request: Request
-    pair_game: AnyGame | None = None
+    pair_game: PairGame | None = None
     diagram: str | None = None
-    capacity: AnyCapacity | None = None
+    capacity: ProvedCapacity | None = None
     certificate: str | None = None
     win: Win | None = None
     policy: Policy | None = None
@@ -54,7 +53,7 @@ def gather(request: Request, progress: Progress) -> Facts:
     )
     if facts.pair_game:
         searching = stage(progress, 0, 3)
-        facts.capacity = facts.attempt("capacity", lambda: _capacity(request, searching))
+        facts.capacity = facts.attempt("capacity", lambda: solved.capacity_for_codes(searching))
     if (capacity := facts.capacity) is None:
         facts.left_out["game"] = "it needs the capacity"
         return facts
@@ -76,19 +75,7 @@ def gather(request: Request, progress: Progress) -> Facts:
     return facts
 
 
-def _capacity(request: Request, progress: Progress) -> AnyCapacity:
-    """As `capacity` gives it. But where only the worst start's is 0, that of the game's start."""
-    solved, start = request.solved, request.start
-    if isinstance(solved, Solved) and not solved.channel.is_constraint:
-        game = solved.game
-        if start is not None and game.positive:
-            return solved.capacity_from(solved.start_for(start), progress)
-        if start is None and solved.channel.start not in game.positive_starts:
-            return Capacity(solved.channel, TOLERANCE, game=game)
-    return solved.capacity(progress, start)
-
-
-def _certificate(capacity: AnyCapacity) -> str:
+def _certificate(capacity: ProvedCapacity) -> str:
     pieces, size = [], 0
     for piece in json_pieces(capacity.certificate()):
         pieces.append(piece)

@@ -8,11 +8,10 @@ from typing import TYPE_CHECKING
 
 from channel_model.channel import Channel
 from channel_model.hidden import AnyChannel, in_view
-from solver.solved import AnyGame
+from solver.results import PairGame, ProvedCapacity
 from solver.visible.positivity import visible_positivity
 from zeroerror.diagram import draw
 from zeroerror.report.curves import Curves
-from zeroerror.report.request import AnyCapacity
 from zeroerror_support import limits
 from zeroerror_support.errors import ZeroErrorError
 from zeroerror_support.text import printable
@@ -35,7 +34,7 @@ _LINES = ("#d55e00", "--", "s"), ("#0072b2", "-", "o")
 _LONGEST_LABEL = 14
 
 
-def diagram(channel: AnyChannel, game: AnyGame | None) -> str:
+def diagram(channel: AnyChannel, game: PairGame | None) -> str:
     """The state diagram or, for one state, the inputs joined to their outputs."""
     visible = in_view(channel)
     states, letters = len(visible.states), max(len(visible.inputs), len(visible.outputs))
@@ -53,7 +52,7 @@ def diagram(channel: AnyChannel, game: AnyGame | None) -> str:
     return _svg(draw_states, side, side)
 
 
-def chart(curves: Curves, capacity: AnyCapacity) -> str:
+def chart(curves: Curves, capacity: ProvedCapacity) -> str:
     """Two curves beside C₀, which is a band if its bounds are open."""
     from matplotlib.ticker import MaxNLocator, ScalarFormatter
 

@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 from codec.interface import BlockCode
 from codec.verify import Verification, verify
-from zeroerror.report.request import AnyCapacity, Request
+from solver.results import ProvedCapacity
+from zeroerror.report.request import Request
 from zeroerror.report.table import PositionTable
 from zeroerror_support.documents import Document
 from zeroerror_support.errors import ZeroErrorError
@@ -27,9 +28,9 @@ class Game(NamedTuple):
     data: Document
 
 
-def playable(request: Request, capacity: AnyCapacity) -> Game:
+def playable(request: Request, capacity: ProvedCapacity) -> Game:
     """The game at the block length that was asked for, or else at one that suits a lecture."""
-    request.solved.require_positive(request.start)
+    request.solved.require_positive()
     code, table = _tabled(request, capacity)
     proof = verify(code)
     if proof.uses_witness is None:
@@ -45,7 +46,7 @@ def playable(request: Request, capacity: AnyCapacity) -> Game:
     return Game(code, proof, data)
 
 
-def _tabled(request: Request, capacity: AnyCapacity) -> tuple[BlockCode, PositionTable]:
+def _tabled(request: Request, capacity: ProvedCapacity) -> tuple[BlockCode, PositionTable]:
     """A default length is shortened until its table is small. One that was asked for is not."""
     longest = min(request.longest_block(), MOST_STEPS)
     least = 1 if request.steps is None else request.steps

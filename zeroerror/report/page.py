@@ -3,18 +3,19 @@
 import html
 from dataclasses import dataclass
 
-from channel_model.hidden import AnyChannel, HiddenChannel, hidden, in_view
+from channel_model.hidden import AnyChannel
+from channel_model.problem import Problem, pose
 from channel_sim.transmission import chosen_seed
 from codec.hidden.block import HiddenCode
 from codec.interface import BlockCode
 from codec.kinds import BLOCK_KINDS, kind_for
-from solver.hidden.solved import as_solved_hidden
-from solver.solved import AnySolved, as_solved, to_solve
+from solver.results import ProvedCapacity
+from solver.solved import solver_for
 from zeroerror.report.facts import gather
 from zeroerror.report.render import render
-from zeroerror.report.request import AnyCapacity, Request
+from zeroerror.report.request import Request
 from zeroerror_support import limits
-from zeroerror_support.arguments import check_work_limit, whole_number
+from zeroerror_support.arguments import whole_number
 from zeroerror_support.errors import ZeroErrorError, quoted
 from zeroerror_support.files import PathLike
 from zeroerror_support.outputs import replacing, try_writing
@@ -41,7 +42,7 @@ class Report:
 
     channel: AnyChannel
     html: str
-    capacity: AnyCapacity | None
+    capacity: ProvedCapacity | None
     code: BlockCode | None
     seed: int
     left_out: dict[str, str]
@@ -91,14 +92,11 @@ def report(
         >>> ze.report(ze.load("cycle:q=5"), "pentagon.html")
         <Report 'cycle:q=5' left_out=[]>
     """
-    visible, progress = in_view(channel), reporter(progress)
+    problem, progress = pose(channel, start=start), reporter(progress)
     if steps is not None:
         limits.STEPS.check(steps := whole_number("steps", steps))
-    first = None if start is None else visible.states[visible.index(start)]
-    if isinstance(channel, HiddenChannel):
-        channel = hidden(channel, first)
-    solved = to_solve(channel, work_limit := check_work_limit(work_limit))
-    request = Request(solved, _kind(code, solved), steps, first, work_limit, chosen_seed(seed))
+    solved = solver_for(problem, work_limit=work_limit)
+    request = Request(solved, _kind(code, problem), steps, chosen_seed(seed))
     if path is not None:
         try_writing(path)
 
@@ -108,13 +106,13 @@ def report(
         with replacing(path) as file:
             file.write(page.encode())
     played = facts.game.code if facts.game else None
-    return Report(channel, page, facts.capacity, played, request.seed, facts.left_out)
+    return Report(solved.channel, page, facts.capacity, played, request.seed, facts.left_out)
 
 
-def _kind(name: object, solved: AnySolved) -> type[BlockCode]:
+def _kind(name: object, problem: Problem) -> type[BlockCode]:
     """Refuse a code that does not suit the channel now, or it would only be left off the page."""
     if not isinstance(name, str) or name not in BLOCK_KINDS:
         raise ZeroErrorError(f"unknown code {quoted(name)}: use {' or '.join(BLOCK_KINDS)}")
-    kind = kind_for(name, solved.channel)
-    (as_solved_hidden if kind == HiddenCode.kind else as_solved)(solved)
+    kind = kind_for(name, problem)
+    (problem.require_hidden if kind == HiddenCode.kind else problem.require_seen)("this code")
     return BLOCK_KINDS[kind]

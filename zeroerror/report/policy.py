@@ -6,7 +6,8 @@ from itertools import islice
 from typing import NamedTuple
 
 from solver.hidden.capacity import HiddenCapacity
-from zeroerror.report.request import AnyCapacity
+from solver.results import ProvedCapacity
+from solver.visible.capacity import Capacity
 from zeroerror_support.errors import ZeroErrorError
 
 MOST_BARS = 16
@@ -28,11 +29,12 @@ class Policy(NamedTuple):
     is_cut: bool
 
 
-def policy_of(capacity: AnyCapacity) -> Policy:
+def policy_of(capacity: ProvedCapacity) -> Policy:
     """The splits behind the lower bound, rounded to floats."""
     if isinstance(capacity, HiddenCapacity):
         every = _corner_bars(capacity)
     else:
+        assert isinstance(capacity, Capacity)
         every = (Bar([state], capacity.policy(state)) for state in capacity.part.states)
     bars = list(islice(every, MOST_BARS + 1))
     if any(len(bar.shares) > MOST_INPUTS for bar in bars):

@@ -12,10 +12,11 @@ import numpy as np
 
 from solver.hidden.capacity import HiddenCapacity
 from solver.hidden.positivity import HiddenPositivity
+from solver.results import ProvedCapacity
+from solver.visible.capacity import Capacity
 from solver.visible.positivity import Positivity
 from solver.visible.starts.peeling import UNRANKED
 from zeroerror.report.beliefs import belief_text
-from zeroerror.report.request import AnyCapacity
 from zeroerror_support.text import Table
 
 MOST_ROWS = 30
@@ -31,7 +32,7 @@ class Win(NamedTuple):
     steering: Table
 
 
-def how_nature_wins(capacity: AnyCapacity) -> Win:
+def how_nature_wins(capacity: ProvedCapacity) -> Win:
     """Nature's strategy on a channel whose capacity is 0."""
     if isinstance(capacity, HiddenCapacity):
         game = capacity.positivity
@@ -42,6 +43,7 @@ def how_nature_wins(capacity: AnyCapacity) -> Win:
             _first_rows(pairs, _confusing_beliefs(game)),
             _first_rows(steering, _steering_beliefs(game)),
         )
+    assert isinstance(capacity, Capacity)
     pairs = ["state", "one sends", "the other sends", "Nature outputs", "next state"]
     steering = ["state", "input", "Nature outputs", "next state"]
     return Win(

@@ -14,7 +14,7 @@ import zeroerror as ze
 from codec.block import VisibleBlockCode
 from codec.splitting import apportion
 from solver.hidden.capacity import HiddenCapacity
-from solver.solved import to_solve
+from solver.solved import as_solved
 from solver.visible.capacity import Capacity
 from tests.samples import fork, one_clean_use
 from zeroerror.report import curves, facts, figures, game, request
@@ -166,10 +166,10 @@ def test_the_capacity_is_worked_out_once(monkeypatch, no_plots, name, kind):
 
 def test_the_curves_are_the_solvers_and_the_codes():
     channel = ze.load("example3")
-    for_paper = request.Request(to_solve(channel), ze.PaperCode, None, None, None, 0)
+    for_paper = request.Request(as_solved(channel), ze.PaperCode, None, 0)
     upper, lower = curves.bounds(for_paper, ze.capacity(channel)).values.values()
     assert (lower[9], upper[9]) == pytest.approx(ze.solve(channel, 10).bounds())
-    rates = curves.rates(for_paper._replace(solved=to_solve(PENTAGON)))
+    rates = curves.rates(for_paper._replace(solved=as_solved(PENTAGON)))
     alone, guaranteed = rates.values.values()
     assert (rates.points[2], alone[2], guaranteed[2]) == (4, log2(39) / 4, log2(39) / 5)
 

@@ -1,0 +1,131 @@
+"""The question that is asked of a channel: which of its capacities is meant.
+
+A channel has several zero-error capacities. They differ in what the ends hear, and in which state
+the channel starts. `pose` settles both from the channel and the user's options, once, and refuses
+what does not combine. Everything after it reads the `Problem`, and never the options.
+"""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+from channel_model.channel import Channel
+from channel_model.hidden import AnyChannel, HiddenChannel, in_view, outputs_show_state
+from zeroerror_support.documents import Document
+from zeroerror_support.errors import ZeroErrorError, quoted
+from zeroerror_support.text import Fields
+
+SEES_THE_STATE = "the receiver sees the state, which the outputs do not show; if not, use --hidden"
+
+
+class Start(StrEnum):
+    """Which first state a capacity is for."""
+
+    WORST = "worst"
+    """Nature picks it, and both ends see it. This is the paper's definition."""
+    BEST = "best"
+    """The transmitter picks it, as is usual in constrained coding."""
+    KNOWN = "known"
+    """It is given, and both ends know it."""
+    UNKNOWN = "unknown"
+    """Nature picks it, and neither end sees it."""
+
+
+@dataclass(frozen=True)
+class Problem:
+    """A channel, with all that is assumed of its two ends. Made by `pose`.
+
+    Attributes:
+        channel: The transitions.
+        is_hidden: Whether the ends hear the outputs alone, and not the states with them.
+        start: Which first state is meant.
+        known_state: That state's label if the start is `KNOWN`, and otherwise None.
+    """
+
+    channel: Channel
+    is_hidden: bool
+    start: Start
+    known_state: str | None = None
+
+    @property
+    def public_channel(self) -> AnyChannel:
+        """The channel in the form that the public functions take and give."""
+        return HiddenChannel(self.channel, self.known_state) if self.is_hidden else self.channel
+
+    @property
+    def assumption(self) -> str | None:
+        """What the ends are taken to know of the state, or None if seeing it changes nothing."""
+        if not self.is_hidden:
+            return None if outputs_show_state(self.channel) else SEES_THE_STATE
+        if self.start is Start.UNKNOWN:
+            return "neither end sees the state, nor the start"
+        return f"neither end sees the state, but both know the start, {self.known_state}"
+
+    def require_seen(self, needed_by: str) -> None:
+        """Refuse a hidden state, on behalf of the option or the function that cannot take one."""
+        if self.is_hidden:
+            raise ZeroErrorError(
+                f"{needed_by} needs a state that both ends see, and that of "
+                f"{quoted(self.channel.name)} is hidden: give --no-hidden to show it "
+                "(in Python, the channel's `visible` has it in view)"
+            )
+
+    def require_hidden(self, needed_by: str) -> None:
+        """Refuse a seen state, on behalf of what is only for a hidden one."""
+        if not self.is_hidden:
+            raise ZeroErrorError(
+                f"{needed_by} is for a hidden state: give --hidden, or call hidden() on "
+                f"{quoted(self.channel)}"
+            )
+
+    def fields(self, first_state: str | None = None) -> Fields:
+        """The lines that open a result. `first_state` is where its code or its bounds start."""
+        says_where = first_state is not None and not self.is_hidden  # or else "Assumes" says it
+        origin = f", from state {first_state}" if says_where else ""
+        return {"Channel": self.channel.name + origin, "Assumes": self.assumption}
+
+    def as_json(self) -> Document:
+        """The keys that the JSON of every result has."""
+        return {
+            "hidden": self.is_hidden,
+            "assumes": self.assumption,
+            "reading": self.channel.reading,
+        }
+
+
+def pose(
+    channel: AnyChannel,
+    *,
+    start: object = None,
+    hidden: bool | None = None,
+    for_every_start: bool = False,
+) -> Problem:
+    """Turn a channel and a user's options into a problem.
+
+    | The state is | With no `start`, the start is                   | With one |
+    | ------------ | ----------------------------------------------- | -------- |
+    | seen         | the worst, or the best if it is a constraint    | known    |
+    | hidden       | the hidden channel's own, or else it is unknown | known    |
+
+    Args:
+        channel: The channel.
+        start: The first state, if both ends know it.
+        hidden: Whether to hide the state or to show it. By default, as the channel has it.
+        for_every_start: Whether the answer lists every start of a seen state, as W does, so that
+            it is a mistake to give one.
+
+    >>> pose(ze.load("example2")).start, pose(ze.load("rll")).start, pose(ze.load("ising")).start
+    (<Start.WORST: 'worst'>, <Start.BEST: 'best'>, <Start.UNKNOWN: 'unknown'>)
+    """
+    transitions = in_view(channel)
+    if hidden is None:
+        hidden = isinstance(channel, HiddenChannel)
+    if for_every_start and start is not None and not hidden:
+        raise ZeroErrorError("here --start goes with --hidden: otherwise every start is covered")
+    if start is None and hidden and isinstance(channel, HiddenChannel):
+        start = channel.start
+    if start is not None:
+        label = transitions.states[transitions.index(start)]
+        return Problem(transitions, hidden, Start.KNOWN, label)
+    if hidden:
+        return Problem(transitions, True, Start.UNKNOWN)
+    return Problem(transitions, False, Start.BEST if transitions.is_constraint else Start.WORST)

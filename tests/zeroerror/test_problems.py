@@ -5,7 +5,6 @@ from pathlib import Path
 import pytest
 
 import zeroerror as ze
-from tests.samples import from_text
 
 THREE_PARTS = 'digraph{a->a[label=0]; a->b[label=1]; b->b[label=0]; c->c[label="0,1,2"]}'
 
@@ -34,7 +33,8 @@ def test_check_says_when_a_certificate_is_not_for_a_constraints_best_start(cli):
 
 
 def test_the_ordinary_capacity_says_when_it_is_for_another_start(cli):
-    ze.save(from_text("a00a a11a z00z"), "c.csv")
+    rows = "a,0,0,a,1\na,1,1,a,1\nz,0,0,z,1\n"
+    Path("c.csv").write_text("state,input,output,next_state,probability\n" + rows)
     assert "do not compare" in cli("capacity c.csv --start a --ordinary").out
     assert "do not compare" not in cli("capacity c.csv --ordinary").out
 

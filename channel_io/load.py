@@ -143,5 +143,7 @@ def _interpreted(contents: Contents, reading: Reading) -> Channel:
 def _as_asked(channel: AnyChannel, reading: Reading) -> AnyChannel:
     """Apply the options to what is a channel already."""
     visible = as_asked(in_view(channel), reading)
-    visible = visible.annotated(reading=reading.sentence() or visible.reading)
+    visible = visible.annotated(
+        reading=" ".join(filter(None, [visible.reading, reading.sentence()])) or None
+    )
     return HiddenChannel(visible, channel.start) if isinstance(channel, HiddenChannel) else visible

@@ -1,9 +1,16 @@
-"""Channels by name, such as `example3` or `rll:d=2,k=7`."""
+"""Channels by name, such as `example3` or `rll:d=2,k=7`.
+
+An entry is a function that gives a channel or its rows. Its arguments are the parameters, their
+annotations say how they are parsed, and the first line of its docstring is its summary.
+"""
 
 import inspect
+import re
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
+from fractions import Fraction
 from math import cos, log2, pi, sqrt
-from typing import NamedTuple
+from typing import NamedTuple, get_args
 
 from channel_model.catalog import constraints, dna, erasures, hidden, memoryless, paper
 from channel_model.channel import Channel
@@ -32,6 +39,8 @@ class Entry(NamedTuple):
 
 
 _GOLDEN = log2((1 + sqrt(5)) / 2)
+_JOINED_BY = {"alphabet": "", "words": "+", "motifs": "+"}
+"""The parameters that hold a list, which a user may have typed with commas."""
 
 CATALOG = {
     "example1": Entry(paper.example1, "1/2, for 0 < p < 1", 1 / 2),
@@ -72,35 +81,60 @@ CATALOG = {
 
 
 def from_catalog(spec: str) -> AnyChannel:
-    """Build the channel `name:key=value,…`."""
+    """Build the channel `name:key=value,…`. Its `reading` lists every parameter in force."""
     name, _, settings = spec.partition(":")
-    rows = CATALOG[name].rows
-    parameters = inspect.signature(rows).parameters
-    arguments: dict[str, object] = {}
-    for setting in filter(str.strip, settings.split(",")):
-        key, _, value = (part.strip() for part in setting.partition("="))
-        if key in arguments:
-            raise ZeroErrorError(f"{name}: {key} is given twice")
-        if key not in parameters:
-            known = ", ".join(parameters) or "none"
-            raise ZeroErrorError(
-                f"{name} has no parameter {quoted(key)}: its parameters are {known}"
-            )
-        try:
-            arguments[key] = _parsed(value, parameters[key].annotation)
-        except ValueError:
-            raise ZeroErrorError(f"{name}: {quoted(value)} is not a valid {key}") from None
+    entry = CATALOG[name]
+    parameters = inspect.signature(entry.rows).parameters
     try:
-        built = rows(**arguments)
-        channel = built.annotated(name=spec) if isinstance(built, Channel) else Channel(built, spec)
+        given = _settings(settings, entry)
+        built = entry.rows(**{key: _parsed(text, parameters[key]) for key, text in given.items()})
+        channel = built if isinstance(built, Channel) else Channel(built)
     except ZeroErrorError as error:
         raise ZeroErrorError(f"{name}: {error}") from None
-    return HiddenChannel(channel) if CATALOG[name].is_hidden else channel
+    in_force = ",".join(f"{key}={text}" for key, text in (entry.defaults | given).items())
+    sentences = [in_force and f"Built with {in_force}.", channel.reading]
+    channel = channel.annotated(name=spec, reading=" ".join(filter(None, sentences)) or None)
+    return HiddenChannel(channel) if entry.is_hidden else channel
 
 
-def _parsed(text: str, kind: object) -> object:
-    if kind is str:
+def speaks_for_itself(spec: str) -> bool:
+    """Whether this is a catalog name with at most one parameter, which needs no note of them."""
+    entry = CATALOG.get(spec.partition(":")[0])
+    return entry is not None and len(entry.defaults) <= 1
+
+
+def _settings(text: str, entry: Entry) -> dict[str, str]:
+    """Split `key=value,…` into each parameter's text."""
+    given: dict[str, str] = {}
+    # A piece with no "=" stays with the setting before it, so that a list is seen whole.
+    for setting in filter(str.strip, re.split(r",(?=[^,]*=)", text)):
+        key, _, typed = (part.strip() for part in setting.strip(", ").partition("="))
+        if key in given:
+            raise ZeroErrorError(f"{key} is given twice")
+        if key not in entry.defaults:
+            known = ", ".join(entry.defaults) or "none"
+            raise ZeroErrorError(f"there is no parameter {quoted(key)}: its parameters are {known}")
+        if "," in typed:
+            joined = typed.replace(" ", "").replace(",", _JOINED_BY.get(key, ""))
+            advice = f"{key}={joined:.60}" if key in _JOINED_BY else f"one value for {key}"
+            raise ZeroErrorError(f"a comma starts the next parameter, so type {advice}")
+        given[key] = typed
+    return given
+
+
+def _parsed(text: str, parameter: inspect.Parameter) -> object:
+    """Read a value as the parameter's annotation allows. None is typed as `inf`."""
+    kinds = get_args(parameter.annotation) or (parameter.annotation,)
+    if str in kinds:
         return text
-    if kind == int | None and text == "inf":
+    if type(None) in kinds and text == "inf":
         return None
-    return int(text) if kind in (int, int | None) else probability(text)
+    for kind, parse in (int, int), (Fraction, probability):
+        if kind in kinds:
+            with suppress(ValueError):
+                return parse(text)
+    wanted = "a whole number" if int in kinds else "a number from 0 to 1"
+    raise ZeroErrorError(
+        f"{quoted(text)} is not a valid {parameter.name}: "
+        f"type {wanted}, as in {parameter.name}={parameter.default}"
+    )

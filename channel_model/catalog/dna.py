@@ -6,7 +6,11 @@ from. That is about 2^window. It is labelled like `SWWS_AA`, in the IUPAC codes 
 for A or T. The start, `_`, is the empty strand.
 """
 
+import math
+from collections import Counter
 from collections.abc import Sequence
+from fractions import Fraction
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -18,23 +22,29 @@ from channel_model.transitions import Draft
 from zeroerror_support import limits
 from zeroerror_support.arguments import whole_number
 from zeroerror_support.array_types import Integers
+from zeroerror_support.errors import ZeroErrorError, quoted
 
 _LETTERS = "ACGT"
 _IS_GC = np.array([letter in "GC" for letter in _LETTERS], dtype=np.int64)
 _CODES = str.maketrans("01", "WS")
 _LONGEST_WINDOW = 40  # so that a state's number fits 64 bits
+_USUAL_GC = Fraction(2, 5), Fraction(3, 5)
 
 
 def dna(
-    window: int = 10, gc_low: int = 4, gc_high: int = 6, run: int | None = 2, motifs: str = ""
+    window: int = 10,
+    gc_low: int | Fraction = 4,
+    gc_high: int | Fraction = 6,
+    run: int | None = 2,
+    motifs: str = "",
 ) -> Channel:
     """DNA with `gc_low` to `gc_high` of G and C in any `window`, no longer `run`, no `motifs`."""
-    whole_number("window", window, 1, _LONGEST_WINDOW)
-    whole_number("gc_high", gc_high, whole_number("gc_low", gc_low, 0, window), window)
+    gc_low, gc_high = _gc_counts(whole_number("window", window, 1, 10**9), gc_low, gc_high)
     banned = set(filter(None, motifs.upper().split("+")))
     if run is not None:
         banned |= {letter * (whole_number("run", run, 1, 999) + 1) for letter in _LETTERS}
     rules = _Rules(window, gc_low, gc_high, *_endings(banned))
+    _refuse_wide_window(rules)
 
     states = rules.reachable()
     after = rules.successors(states)
@@ -43,8 +53,26 @@ def dna(
     channel, removed = without_dead_ends(
         Draft(rules.labels(states), _LETTERS, _LETTERS, transitions)
     )
-    reading = f"Built as a constraint; {removed}." if removed else None
+    rule = f"Any {window} letters in a row have {gc_low} to {gc_high} of G and C"
+    reading = f"{rule}; {removed}." if removed else f"{rule}."
     return channel.annotated(is_constraint=True, reading=reading)
+
+
+def _gc_counts(window: int, low: int | Fraction, high: int | Fraction) -> tuple[int, int]:
+    """Check that the limits are counts of letters that fit in the window."""
+    for name, value, inward in ("gc_low", low, math.ceil), ("gc_high", high, math.floor):
+        if isinstance(value, Fraction):
+            raise ZeroErrorError(
+                f"{name} is a count of letters, not a share: for {float(value):g} of a window "
+                f"of {window}, type {name}={inward(value * window)}"
+            )
+    if not 0 <= low <= high <= window:
+        usual = math.floor(_USUAL_GC[0] * window), math.ceil(_USUAL_GC[1] * window)
+        raise ZeroErrorError(
+            f"gc_low={quoted(low)} to gc_high={quoted(high)} is no range of counts in a window of "
+            f"{window}: type all three, as in window={window},gc_low={usual[0]},gc_high={usual[1]}"
+        )
+    return int(low), int(high)
 
 
 class _Rules(NamedTuple):
@@ -70,6 +98,25 @@ class _Rules(NamedTuple):
         history = np.where(length == self.window, kept + history % kept, history)
         return np.where(allowed, history * len(self.endings) + ending, -1)
 
+    def fits(self) -> bool:
+        """Whether the states are within the limit, by a count that lists none of them.
+
+        Histories are counted by length, in classes that have the same number of G and C and the
+        same possible endings. It misses only endings that are longer than the window.
+        """
+        moves, is_gc, states = self.next_ending.tolist(), _IS_GC.tolist(), 1
+        classes = Counter({(0, frozenset({0})): 1})
+        for length in range(1, min(self.window, _LONGEST_WINDOW)):
+            shorter, classes = classes, Counter()
+            for ((gc, endings), histories), bit in product(shorter.items(), (0, 1)):
+                if gc + bit <= self.gc_high and length - gc - bit <= self.window - self.gc_low:
+                    after = {moves[e][x] for e in endings for x in range(4) if is_gc[x] == bit}
+                    classes[gc + bit, frozenset(after - {-1})] += histories
+            states += sum(histories * len(endings) for (_, endings), histories in classes.items())
+            if states > limits.STATES.most:
+                return False
+        return self.window <= _LONGEST_WINDOW
+
     def reachable(self) -> Integers:
         """The states that the empty strand leads to, in order."""
         states = fresh = np.array([len(self.endings)], dtype=np.int64)
@@ -84,6 +131,20 @@ class _Rules(NamedTuple):
         """Each state's history in S and W, and its ending."""
         parts = (divmod(state, len(self.endings)) for state in states.tolist())
         return [f"{bin(history)[3:].translate(_CODES)}_{self.endings[e]}" for history, e in parts]
+
+
+def _refuse_wide_window(rules: _Rules) -> None:
+    """If the states are too many, name the widest window that fits with the same share of GC."""
+    if rules.fits():
+        return
+    for window in range(min(rules.window - 1, _LONGEST_WINDOW), 0, -1):
+        scale = Fraction(window, rules.window)
+        low, high = math.floor(rules.gc_low * scale), math.ceil(rules.gc_high * scale)
+        if rules._replace(window=window, gc_low=low, gc_high=high).fits():
+            raise ZeroErrorError(
+                f"window {rules.window} is past the limit of {limits.STATES.most:,} states or "
+                f"{_LONGEST_WINDOW} letters: window={window},gc_low={low},gc_high={high} would fit"
+            )
 
 
 def _endings(banned: set[str]) -> tuple[list[str], Integers]:

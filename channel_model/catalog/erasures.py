@@ -4,22 +4,20 @@ from collections.abc import Callable
 from fractions import Fraction
 from math import comb
 
-from channel_model.catalog.rows import HALF, Rows, check_size
+from channel_model.catalog.rows import HALF, LONGEST_WINDOW, Rows, check_size, window_moves
 from zeroerror_support.arguments import whole_number
-
-_LONGEST_WINDOW = 1000
 
 
 def window_erasure(window: int = 5, erasures: int = 2, q: int = 2) -> Rows:
     """At most `erasures` erasures in any `window` uses."""
-    whole_number("erasures", erasures, 0, whole_number("window", window, 1, _LONGEST_WINDOW))
+    whole_number("erasures", erasures, 0, whole_number("window", window, 1, LONGEST_WINDOW))
     states = sum(comb(window - 1, count) for count in range(erasures + 1))
     yield from _sliding(window, q, states, lambda marks: marks.count("e") <= erasures)
 
 
 def window_burst(window: int = 6, burst: int = 3, erasures: int = 2, q: int = 2) -> Rows:
     """In any `window` uses, one burst of at most `burst` erasures, or `erasures` anywhere."""
-    whole_number("burst", burst, 1, whole_number("window", window, 2, _LONGEST_WINDOW) - 1)
+    whole_number("burst", burst, 1, whole_number("window", window, 2, LONGEST_WINDOW) - 1)
     whole_number("erasures", erasures, 1, burst)
     states = sum(comb(window - 1, count) for count in range(erasures + 1))
     states += sum(window - length for length in range(erasures + 1, burst + 1))
@@ -32,24 +30,16 @@ def window_burst(window: int = 6, burst: int = 3, erasures: int = 2, q: int = 2)
 
 
 def _sliding(window: int, q: int, states: int, allowed: Callable[[str], bool]) -> Rows:
-    """The state is the recent past, oldest first: `e` for an erasure and `.` for a clean use."""
-    check_size(states, 2 * states * whole_number("q", q, 1))
-    queue = ["." * (window - 1)]
-    seen = set(queue)
-    for past in queue:
-        for marks in filter(allowed, (past + ".", past + "e")):
-            after = marks[1:]
-            for x in range(q):
-                yield past or ".", x, "e" if marks[-1] == "e" else x, after or "."
-            if after not in seen:
-                seen.add(after)
-                queue.append(after)
+    """The rows of a channel whose erasures are those that `allowed` accepts in every window."""
+    check_size(states, 2 * states * whole_number("q", q, 1), q)
+    for past, is_erased, after in window_moves(window, allowed):
+        yield from ((past, x, "e" if is_erased else x, after) for x in range(q))
 
 
 def burst_erasure(burst: int = 2, guard: int = 3, q: int = 2) -> Rows:
     """Bursts of at most `burst` erasures, with at least `guard` clean uses between them."""
     states = whole_number("burst", burst, 1) + whole_number("guard", guard, 1)
-    check_size(states, 2 * states * whole_number("q", q, 1))
+    check_size(states, 2 * states * whole_number("q", q, 1), q)
 
     def after_clean(count: int) -> str:
         return f"guard{count}" if count < guard else "free"

@@ -9,7 +9,7 @@ from zeroerror_support.arguments import whole_number
 
 def typewriter(q: int = 26, spread: int = 3) -> Rows:
     """A noisy typewriter: key x prints one of the `spread` letters from x on, modulo q."""
-    check_size(1, whole_number("q", q, 1) * whole_number("spread", spread, 1, q))
+    check_size(1, whole_number("q", q, 1) * whole_number("spread", spread, 1, q), q)
     chance = Fraction(1, spread)
     for x, slip in product(range(q), range(spread)):
         yield 0, x, (x + slip) % q, 0, chance

@@ -171,9 +171,9 @@ def test_dna_has_its_known_capacities_on_few_states():
 @pytest.mark.parametrize(
     ("settings", "cause"),
     [
-        ("gc_low=7", "gc_high 6 is out of range"),
+        ("gc_low=7", "gc_low=7 to gc_high=6 is no range"),
         ("motifs=AXA", "'X' is not in the alphabet"),
-        ("window=99", "window 99 is out of range"),
+        ("window=99", "window 99 is past the limit"),
         ("window=2,gc_low=2,gc_high=2,motifs=G+C", "dead end"),
     ],
 )

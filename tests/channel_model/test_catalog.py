@@ -1,3 +1,4 @@
+import re
 from math import cos, log2, pi
 
 import pytest
@@ -5,6 +6,7 @@ import pytest
 import zeroerror as ze
 from channel_model.catalog import CATALOG
 from tests.samples import fixture
+from zeroerror_support import limits
 
 
 @pytest.mark.parametrize("name", CATALOG)
@@ -72,12 +74,76 @@ def test_example_3_is_its_table():
         ("window-burst:window=200,burst=99,erasures=90", "too many states"),
         ("cycle:q=1000000000000", "too many transitions.*limit is 50,000,000"),
         ("rll:k=1000000000000", "too many states"),
+        ("cycle:q=5,6", "type one value for q"),
+        ("rll:d=2,k", "type one value for d"),
+        ("cycle:q=2.5", "type a whole number, as in q=5"),
+        ("dna:gc_high=65%", "type gc_high=6$"),
     ],
     ids=lambda text: text[:40],
 )
 def test_bad_names(spec, cause):
     with pytest.raises(ze.ZeroErrorError, match=cause):
         ze.load(spec)
+
+
+@pytest.mark.parametrize(
+    ("spec", "advice"),
+    [
+        ("dna:window=4", "window=4,gc_low=1,gc_high=3"),
+        ("dna:motifs=AGA,GAG", "motifs=AGA+GAG"),
+        ("dna:motifs=AGA, GAG,CTC,run=3", "motifs=AGA+GAG+CTC"),
+        ("dna:gc_low=0.3", "gc_low=3"),
+        ("forbidden-words:words=11,000", "words=11+000"),
+        ("forbidden-words:alphabet=0,1,2", "alphabet=012"),
+    ],
+)
+def test_a_refusal_ends_with_settings_that_work(spec, advice):
+    with pytest.raises(ze.ZeroErrorError, match=f" {re.escape(advice)}$"):
+        ze.load(spec)
+    assert advice in ze.load(f"{spec.partition(':')[0]}:{advice}").reading
+
+
+@pytest.mark.parametrize("window", [11, 30, 100])
+def test_a_window_that_is_too_wide_names_one_that_fits(window, monkeypatch):
+    monkeypatch.setattr(limits, "STATES", limits.Limit("states", 1000))
+    with pytest.raises(ze.ZeroErrorError, match=r"window=8,gc_low=0,gc_high=8 would fit"):
+        ze.load(f"dna:window={window},gc_low=0,gc_high={window}")
+    assert 500 < len(ze.load("dna:window=8,gc_low=0,gc_high=8").states) <= 1000
+
+
+@pytest.mark.parametrize("motifs", ["", "AGA+CC"])
+def test_the_count_of_dna_states_is_exact(motifs, monkeypatch):
+    spec = f"dna:window=7,gc_low=0,gc_high=4,motifs={motifs}"
+    states = len(ze.load(spec).states)
+    monkeypatch.setattr(limits, "STATES", limits.Limit("states", states))
+    ze.load(spec)
+    monkeypatch.setattr(limits, "STATES", limits.Limit("states", states - 1))
+    with pytest.raises(ze.ZeroErrorError, match="would fit"):
+        ze.load(spec)
+
+
+@pytest.mark.parametrize(
+    "spec",
+    ["trapdoor:q=1000", "ising:q=400", "window-error:window=100,errors=3", "cycle:q=1000000"],
+)
+def test_what_the_solver_would_refuse_is_refused_before_it_is_built(spec):
+    with pytest.raises(ze.ZeroErrorError, match=r"too many .*(beliefs|pairs of inputs)"):
+        ze.load(spec)
+
+
+def test_the_reading_lists_every_parameter_in_force():
+    assert ze.load("dna:run=3").reading.startswith(
+        "Built with window=10,gc_low=4,gc_high=6,run=3,motifs=. Any 10 letters in a row have 4 to 6"
+    )
+    assert ze.load("rll:k=inf,").reading == "Built with d=2,k=inf."
+    assert ze.load("rll", "constraint").reading.startswith("Built with d=2,k=7.")
+    assert ze.load("trapdoor").visible.reading == "Built with q=2."
+    assert ze.load("elias").reading is None
+
+
+def test_a_command_notes_the_parameters_unless_there_is_only_one(cli):
+    assert "window=10,gc_low=4,gc_high=6,run=3" in cli("capacity dna:run=3").err
+    assert cli("capacity cycle:q=5").err == ""
 
 
 def test_a_file_with_a_catalog_name_is_pointed_out(tmp_path, monkeypatch):

@@ -157,7 +157,8 @@ def test_show(cli):
 )
 def test_what_a_person_reads(cli, words, says):
     result = cli(words)
-    assert (result.status, result.err) == (0, "")
+    assert result.status == 0
+    assert all(line.startswith("note: ") for line in result.err.splitlines())
     assert says in result.out
 
 

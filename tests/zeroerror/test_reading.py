@@ -47,7 +47,7 @@ def test_a_sweep(cli, matrices):
 def test_show_prints_the_reading_and_a_plain_channel_has_none(cli, matrices):
     shown = cli(f"show m.txt {matrices}")
     assert ("confusability graph" in shown.out, shown.err) == (True, "")
-    plain = cli("capacity example2 --json")
+    plain = cli("capacity example3 --json")
     assert (plain.json["reading"], plain.err) == (None, "")
 
 

@@ -12,6 +12,7 @@ import typer
 
 from channel_io.load import load
 from channel_io.reading import Meaning, Outputs
+from channel_model.catalog import speaks_for_itself
 from channel_model.problem import Problem, pose
 from codec.interface import BlockCode
 from codec.kinds import BLOCK_KINDS, kind_for
@@ -95,7 +96,7 @@ class Reader:
             raise ZeroErrorError("--hidden and --no-hidden contradict each other: give one")
         activity.begin("Reading the channel")
         channel = load(source, self.read_as, outputs=self.outputs, variable=self.variable)
-        if with_note and channel.reading:
+        if with_note and channel.reading and (self.read_as or not speaks_for_itself(source)):
             screen.warn(f"note: {source}: {channel.reading}")
         hidden = self.hidden if self.hidden or self.no_hidden else None
         return pose(channel, start=start, hidden=hidden, for_every_start=for_every_start)

@@ -1,28 +1,32 @@
-"""The checker of a hidden channel's certificate: one function for each claim.
+"""The checker of a hidden channel's certificate: one function for each claim of docs/hidden.md.
 
 Claims 1 and 2 name the dead ends, from which only a bounded number of candidates can be told apart.
 So C₀ = 0 if B₀ is one. Otherwise an input is *usable* if it cannot lead to one, and in one use only
-a bounded number of candidates can send any other. Claim 3 then gives C₀ ≤ log₂b. Claim 4 says that
-a bounded number of candidates can always be brought down to one, and claim 5 that their number can
-be divided by a in each use until it is bounded. Together they give C₀ ≥ log₂a.
+a bounded number of candidates can send any other. Claim 3, on all the usable inputs, then gives
+C₀ ≤ log₂b.
 
-It shares no code with the search. It trusts the channel's rows, the parsers of JSON and of numbers,
-and a logarithm that is rounded outward.
+A code may keep to a subset U of the usable inputs, the *playable* ones. Claim 4 says that these can
+always bring a bounded number of candidates down to one, and claim 5 that they can divide the number
+by a in each use until it is bounded. Together the two give C₀ ≥ log₂a.
+
+The checker shares no code with the search. It trusts the channel's rows, the parsers of JSON and of
+numbers, and a logarithm that is rounded outward.
 """
 
-from collections import Counter
-from collections.abc import Iterator
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from itertools import product
-from typing import Any
 
 from channel_model.hidden import HiddenChannel
 from solver.evidence import require
-from solver.hidden.reading import Moves, amount, moves_of, place
 from solver.logarithms import Bounds, log2_bounds
 from zeroerror_support.documents import Document
-from zeroerror_support.numerals import parse_exact
+from zeroerror_support.numerals import parse_exact, parse_whole
 from zeroerror_support.progress import Progress
+
+Moves = list[dict[str, dict[str, int]]]
+"""`moves[B][x][y]` is f(B,x,y), for some of B's inputs x and all the outputs y that x can give."""
 
 Pair = tuple[int, int]
 """Two beliefs, the lesser first."""
@@ -34,14 +38,14 @@ def proved_bounds(channel: HiddenChannel, claim: Document, progress: Progress) -
     """What a certificate's evidence proves of C₀. It raises an error at the first fault."""
     require(claim["hidden"] is True, "it is not for a hidden state")
     require(claim["start"] == channel.start, "its start is not this channel's")
-    moves = moves_of(channel, claim["beliefs"])
+    allowed = _allowed_moves(channel, claim["beliefs"])
     progress(1, _STAGES)
-    lost = {_pair(first, second, moves) for first, second in claim["lost"]}
-    _check_lost(moves, lost)
-    dead = _check_dead_ends(moves, lost, claim["dead_ends"])
+    lost = {_pair(first, second, len(allowed)) for first, second in claim["lost"]}
+    _check_lost(allowed, lost)
+    dead = _check_dead_ends(allowed, lost, claim["dead_ends"])
     usable = [
         {x: to for x, to in inputs.items() if belief not in dead and dead.isdisjoint(to.values())}
-        for belief, inputs in enumerate(moves)
+        for belief, inputs in enumerate(allowed)
     ]
     progress(2, _STAGES)
     lower, upper = Fraction(1), Fraction(1)
@@ -49,24 +53,54 @@ def proved_bounds(channel: HiddenChannel, claim: Document, progress: Progress) -
         upper = _check_strategy(usable, claim["strategy"])
     progress(3, _STAGES)
     if "polytope" in claim:
-        _check_won(usable, claim["won"])
-        lower = _check_polytope(usable, claim["polytope"])
+        playable = _playable_moves(usable, claim["playable"]) if "playable" in claim else usable
+        _check_won(playable, claim["won"])
+        lower = _check_polytope(playable, claim["polytope"])
     progress(4, _STAGES)
     return Bounds(log2_bounds(lower).lower, log2_bounds(upper).upper)
 
 
-def _check_lost(moves: Moves, lost: set[Pair]) -> None:
+def _allowed_moves(channel: HiddenChannel, listed: list[list[str]]) -> Moves:
+    """Work out f for the listed beliefs and every input that they allow, from the channel's rows.
+
+    The list must start with B₀, and hold every belief that can follow one of its own.
+    """
+    outcomes: dict[str, dict[str, list[tuple[str, str]]]] = {s: {} for s in channel.states}
+    for state, x, y, to, *_ in channel.visible.rows():
+        outcomes[state].setdefault(x, []).append((y, to))
+    require(all(type(states) is list for states in listed), "a belief is not a list of states")
+    numbers = {frozenset(states): number for number, states in enumerate(listed)}
+    first = frozenset(channel.states if channel.start is None else [channel.start])
+    require(len(numbers) == len(listed), "a belief is listed twice")
+    require(numbers.get(first) == 0, "the first belief is not this channel's")
+    require(all(b and b <= outcomes.keys() for b in numbers), "a belief is not this channel's")
+
+    def after(belief: frozenset[str], x: str) -> dict[str, int]:
+        reached = defaultdict(set)
+        for state in belief:
+            for y, to in outcomes[state][x]:
+                reached[y].add(to)
+        require(all(frozenset(b) in numbers for b in reached.values()), "a belief is missing")
+        return {y: numbers[frozenset(states)] for y, states in reached.items()}
+
+    def allowed(belief: frozenset[str]) -> list[str]:
+        return sorted(set.intersection(*(set(outcomes[state]) for state in belief)))
+
+    return [{x: after(belief, x) for x in allowed(belief)} for belief in numbers]
+
+
+def _check_lost(allowed: Moves, lost: set[Pair]) -> None:
     """Claim 1. In a lost pair, any two allowed inputs share an output that leads to a lost pair."""
     for first, second in lost:
-        for one, other in product(moves[first].values(), moves[second].values()):
+        for one, other in product(allowed[first].values(), allowed[second].values()):
             require(not lost.isdisjoint(_confused(one, other)), "a lost pair can escape")
 
 
-def _check_dead_ends(moves: Moves, lost: set[Pair], listed: list[int]) -> set[int]:
+def _check_dead_ends(allowed: Moves, lost: set[Pair], listed: list[int]) -> set[int]:
     """Claim 2. A dead end B has (B,B) lost, or each allowed input can lead to an earlier one."""
     dead: set[int] = set()
     for belief in listed:
-        inputs = moves[place(belief, len(moves))]
+        inputs = allowed[_index(belief, len(allowed))]
         doomed = all(not dead.isdisjoint(to.values()) for to in inputs.values())
         require(doomed or (belief, belief) in lost, "a dead end has a way out")
         dead.add(belief)
@@ -79,14 +113,14 @@ def _check_strategy(usable: Moves, strategy: Document) -> Fraction:
     α ≥ 0 and π ≥ 0. π is the weights divided by their total, so that it sums to 1.
     """
     b, nodes = parse_exact(strategy["growth"]), strategy["nodes"]
-    alpha = [_summed(node["values"], len(usable)) for node in nodes]
+    alpha = [_vector(node["values"], len(usable)) for node in nodes]
     require(b >= 1, "the strategy's growth is below 1")
     require(any(values[0] for values in alpha), "no node has a value at the first belief")
     for values, node in zip(alpha, nodes, strict=True):
-        odds = {y: _summed(weights, len(nodes)) for y, weights in node["odds"].items()}
+        odds = {y: _vector(weights, len(nodes)) for y, weights in node["odds"].items()}
         total = sum(weights.total() for weights in odds.values())
         require(total > 0, "a node has no odds")
-        expected = {y: _mixed(weights, alpha) for y, weights in odds.items()}
+        expected = {y: _weighted_sum(weights, alpha) for y, weights in odds.items()}
         for belief, value in values.items():
             for to in usable[belief].values():
                 kept = sum(expected[y][to[y]] for y in to.keys() & expected.keys())
@@ -94,52 +128,58 @@ def _check_strategy(usable: Moves, strategy: Document) -> Fraction:
     return b
 
 
-def _check_won(usable: Moves, listed: list[list[Any]]) -> None:
-    """Claim 4. Usable inputs lead from a won pair only to won pairs, and (B₀,B₀) is won.
+def _playable_moves(usable: Moves, listed: list[tuple[int, str]]) -> Moves:
+    """The moves of U, which is listed as pairs (belief, input)."""
+    playable: Moves = [{} for _ in usable]
+    for belief, x in listed:
+        require(x in usable[_index(belief, len(usable))], "a playable input is not usable")
+        playable[belief][x] = usable[belief][x]
+    return playable
 
-    Each has two usable inputs that lead, on every output that they share, to an earlier pair.
+
+def _check_won(playable: Moves, listed: list[tuple[int, int, str, str]]) -> None:
+    """Claim 4. Playable inputs lead from a won pair only to won pairs, and (B₀,B₀) is won.
+
+    Each has two playable inputs that lead, on every output that they share, to an earlier pair.
     """
     won: set[Pair] = set()
     for first, second, x, other_x in listed:
-        pair = _pair(first, second, usable)
-        require(x in usable[first] and other_x in usable[second], "a pair's input is not usable")
-        confused = _confused(usable[first][x], usable[second][other_x])
+        pair = _pair(first, second, len(playable))
+        are_playable = x in playable[first] and other_x in playable[second]
+        require(are_playable, "a pair's input is not playable")
+        confused = _confused(playable[first][x], playable[second][other_x])
         require(won.issuperset(confused), "a won pair can stay confused")
         won.add(pair)
     require((0, 0) in won, "the first pair is not won")
     for first, second in won:
-        for one, other in product(usable[first].values(), usable[second].values()):
+        for one, other in product(playable[first].values(), playable[second].values()):
             require(won.issuperset(_confused(one, other)), "a code can meet a pair that is not won")
 
 
-def _check_polytope(usable: Moves, polytope: Document) -> Fraction:
+def _check_polytope(playable: Moves, polytope: Document) -> Fraction:
     """Claim 5. a·Aᵧuᵢ ≤ Σⱼ μᵢᵧ(j)·gⱼ and Σⱼ μᵢᵧ(j) ≤ 1 for every y;  some gᵢ(B₀) > 0;  a ≥ 1.
 
-    u ≥ 0 is on usable inputs, and gᵢ(B) = Σₓ uᵢ(B,x). μ ≥ 0 is the weights divided by the unit.
+    u ≥ 0 is on playable inputs, and gᵢ(B) = Σₓ uᵢ(B,x). μ ≥ 0 is the weights divided by the unit.
     """
-    a, unit = parse_exact(polytope["growth"]), amount(polytope["mix_unit"])
-    corners = polytope["corners"]
-    g = [_summed([[b, u] for b, _, u in corner["split"]], len(usable)) for corner in corners]
+    a, unit = parse_exact(polytope["growth"]), _amount(polytope["mix_unit"])
+    corners = list(polytope["corners"])  # each is read twice, which would drain an iterator
+    splits = [list(corner["split"]) for corner in corners]
+    g = [_vector(((belief, u) for belief, _, u in split), len(playable)) for split in splits]
     require(a >= 1, "the polytope's growth is below 1")
     require(unit > 0, "the unit of the mixes is 0")
     require(any(counts[0] for counts in g), "no corner covers the first belief")
-    for corner in corners:
-        mixes = {y: _summed(weights, len(corners)) for y, weights in corner["mixes"].items()}
+    for split, corner in zip(splits, corners, strict=True):
+        mixes = {y: _vector(weights, len(corners)) for y, weights in corner["mixes"].items()}
         require(all(mix.total() <= unit for mix in mixes.values()), "a mix sums to more than 1")
-        room = {y: _mixed(mix, g) for y, mix in mixes.items()}
+        room = {y: _weighted_sum(mix, g) for y, mix in mixes.items()}
         children: Counter[tuple[str, int]] = Counter()
-        for belief, x, u in corner["split"]:
-            require(x in usable[belief], "a split's input is not usable")
-            children.update(dict.fromkeys(usable[belief][x].items(), amount(u)))
+        for belief, x, u in split:
+            require(x in playable[belief], "a split's input is not playable")
+            children.update(dict.fromkeys(playable[belief][x].items(), _amount(u)))
         for (y, to), count in children.items():
             held = room[y][to] if y in room else 0
             require(a * count * unit <= held, "a corner's child is outside its mix")
     return a
-
-
-def _pair(first: int, second: int, moves: Moves) -> Pair:
-    first, second = place(first, len(moves)), place(second, len(moves))
-    return min(first, second), max(first, second)
 
 
 def _confused(one: dict[str, int], other: dict[str, int]) -> Iterator[Pair]:
@@ -147,17 +187,36 @@ def _confused(one: dict[str, int], other: dict[str, int]) -> Iterator[Pair]:
     return ((min(one[y], other[y]), max(one[y], other[y])) for y in one.keys() & other.keys())
 
 
-def _summed(entries: list[list[Any]], size: int) -> Counter[int]:
-    """A vector of this size, with no negative entry, from its pairs (index, amount)."""
-    vector: Counter[int] = Counter()
-    for index, text in entries:
-        vector[place(index, size)] += amount(text)
-    return vector
-
-
-def _mixed(weights: Counter[int], vectors: list[Counter[int]]) -> Counter[int]:
+def _weighted_sum(weights: Counter[int], vectors: list[Counter[int]]) -> Counter[int]:
     """Σⱼ weights(j)·vectors[j]."""
     total: Counter[int] = Counter()
     for j, weight in weights.items():
         total.update({belief: weight * entry for belief, entry in vectors[j].items()})
     return total
+
+
+def _vector(entries: Iterable[tuple[int, str]], size: int) -> Counter[int]:
+    """Read a vector of this size, with no negative entry, from its pairs (index, amount)."""
+    vector: Counter[int] = Counter()
+    for index, text in entries:
+        vector[_index(index, size)] += _amount(text)
+    return vector
+
+
+def _pair(first: int, second: int, beliefs: int) -> Pair:
+    """Read a pair of beliefs, given how many beliefs there are."""
+    first, second = _index(first, beliefs), _index(second, beliefs)
+    return min(first, second), max(first, second)
+
+
+def _index(number: int, size: int) -> int:
+    """Read an index into a list of this size."""
+    require(type(number) is int and 0 <= number < size, "an index is out of range")
+    return number
+
+
+def _amount(text: str) -> int:
+    """Read a whole number that may not be negative."""
+    number = parse_whole(text)
+    require(number >= 0, "an amount is negative")
+    return number

@@ -75,9 +75,10 @@ class Basis:
         return None if leaving is None else self._exchanged(leaving, row, slopes)
 
     def under_ceiling(self, row: int) -> "Basis":
-        """Make any basis dual feasible, by a ceiling on the slack of what it should not hold tight.
+        """Make any basis dual feasible, by the method of the artificial constraint.
 
-        The ceiling takes the number `row`. It must be set too high to stay tight.
+        Some tight constraints would gain by loosening. A new constraint, the ceiling, bounds the
+        sum of their slacks, and takes the number `row`. Its quota must be too high to stay tight.
         """
         wrong = {j for j, column in enumerate(self.columns) if _gains(column)}
         if not wrong:
@@ -97,6 +98,7 @@ class Basis:
         return sum(map(len, self.columns))
 
     def _exchanged(self, leaving: int, row: int, slopes: list[int]) -> "Basis":
+        """Put `row` in the place `leaving`. `slopes` are its products with the columns."""
         tight, columns, scales = self.tight.copy(), self.columns.copy(), self.scales.copy()
         along, slope = columns[leaving], slopes[leaving]
         for j, other in enumerate(slopes):
@@ -104,8 +106,8 @@ class Basis:
                 column = {x: entry * slope for x, entry in columns[j].items()}
                 for x, entry in along.items():
                     column[x] = column.get(x, 0) - entry * other
-                columns[j], scales[j] = lowest_terms(column, scales[j] * slope)
-        columns[leaving], scales[leaving] = lowest_terms(along, slope)
+                columns[j], scales[j] = _lowest_terms(column, scales[j] * slope)
+        columns[leaving], scales[leaving] = _lowest_terms(along, slope)
         tight[leaving] = row
         return Basis(tight, columns, scales)
 
@@ -121,6 +123,11 @@ class Basis:
         if len(tied) > 1:
             return min(tied, key=lambda j: _loss(self.columns[j], slopes[j]))
         return next(iter(tied), None)
+
+
+def origin(width: int) -> Basis:
+    """The basis of u = 0."""
+    return Basis([~x for x in range(width)], [{x: -1} for x in range(width)], [1] * width)
 
 
 def _gains(column: Vector) -> bool:
@@ -150,7 +157,7 @@ def _loss(column: Vector, per: int) -> list[tuple[int, int, Fraction | int]]:
     return [*key, (0, 0, 0)]
 
 
-def lowest_terms(column: Vector, scale: int) -> tuple[Vector, int]:
+def _lowest_terms(column: Vector, scale: int) -> tuple[Vector, int]:
     """The fractions column / scale, with their common factor and their zeros taken out."""
     common = gcd(scale, *column.values())
     return {x: entry // common for x, entry in column.items() if entry}, scale // common

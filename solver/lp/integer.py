@@ -7,22 +7,24 @@ by branching. The search ends only when the best point is proved optimal, or at 
 """
 
 from collections.abc import Sequence
+from itertools import count
 from math import floor
 from typing import NamedTuple
 
 from solver.lp.basis import Vector, constraint, room_left
-from solver.lp.factored import AnyBasis
+from solver.lp.factored_basis import AnyBasis
 from solver.lp.simplex import Program, optimise
 from zeroerror_support.errors import ZeroErrorError
 
-DEFAULT_PIVOTS, DEFAULT_ARITHMETIC = 20_000, 18_000_000
-"""What one integer program may take by default: pivots, and products of machine-size numbers."""
+WORK_LIMIT = 20_000
+"""The default for the most pivots of one integer program. Users rely on it, so it may only rise."""
 
 CUTS_PER_INPUT = 4
-_BITS_PER_UNIT = 128
 
 
 class _Node(NamedTuple):
+    """The program with some cuts and branches added, and a dual feasible basis of it."""
+
     rows: list[Vector]
     quotas: list[int]
     basis: AnyBasis
@@ -30,35 +32,6 @@ class _Node(NamedTuple):
 
     def narrowed(self, row: Vector, quota: int) -> "_Node":
         return _Node([*self.rows, row], [*self.quotas, quota], self.basis, self.cuts_left - 1)
-
-
-class _Budget:
-    """Counts work, and refuses past the limit.
-
-    A pivot's cost grows with the program and its numbers. So the default limit counts arithmetic
-    too, which bounds the time. A limit that the user sets counts pivots alone.
-    """
-
-    def __init__(self, work_limit: int | None) -> None:
-        self._work_limit = work_limit
-        self._pivots = self._arithmetic = 0
-
-    def spend(self, basis: AnyBasis) -> None:
-        self._pivots += 1
-        if self._work_limit is not None:
-            if self._pivots > self._work_limit:
-                raise _refusal(f"the work limit of {self._work_limit:,} pivots")
-            return
-        self._arithmetic += basis.size * (1 + basis.denominator.bit_length() // _BITS_PER_UNIT)
-        if self._pivots > DEFAULT_PIVOTS or self._arithmetic > DEFAULT_ARITHMETIC:
-            raise _refusal(f"the default work limit, after {self._pivots:,} pivots")
-
-
-def _refusal(limit: str) -> ZeroErrorError:
-    return ZeroErrorError(
-        f"an integer program passed {limit}, so the optimal count is not proved; "
-        "a higher work limit may settle it"
-    )
 
 
 class IntegerProgram:
@@ -88,7 +61,8 @@ class IntegerProgram:
         for earlier in self._put_off:
             basis = self._reached = program.by_pivots(earlier, self._reached)[0]
         self._put_off = []
-        return _cut_and_branch(program, quotas, basis, rounded, work_limit)
+        most_pivots = WORK_LIMIT if work_limit is None else work_limit
+        return _cut_and_branch(program, quotas, basis, rounded, most_pivots)
 
 
 def _is_degenerate(
@@ -98,14 +72,22 @@ def _is_degenerate(
 
 
 def _cut_and_branch(
-    program: Program, quotas: list[int], basis: AnyBasis, best: list[int], work_limit: int | None
+    program: Program, quotas: list[int], basis: AnyBasis, best: list[int], most_pivots: int
 ) -> list[int]:
     """Improve on a whole point until it is proved best, from the optimal basis in rationals."""
-    spend = _Budget(work_limit).spend
+    pivots = count(1)
+
+    def count_pivot(_: AnyBasis) -> None:
+        if next(pivots) > most_pivots:
+            raise ZeroErrorError(
+                f"an integer program passed the work limit of {most_pivots:,} pivots, so the "
+                "optimal count is not proved; a higher work limit may settle it"
+            )
+
     nodes = [_Node(program.rows, quotas, basis, CUTS_PER_INPUT * len(best))]
     while nodes:
         node = nodes.pop()
-        solved = optimise(node.rows, node.quotas, node.basis, spend, program.pulse)
+        solved = optimise(node.rows, node.quotas, node.basis, count_pivot, program.heartbeat)
         if solved is None:
             continue
         basis, point = solved

@@ -8,7 +8,7 @@ same rule prevents cycling. Only the quotas change from step to step, so a basis
 feasible, and is usually still optimal. Quotas are only added, scaled by integers and compared,
 so they may be integers of any size, or algebraic numbers.
 
-A wide program would take too many pivots, and `wide.py` finds its basis another way.
+A wide program would take too many pivots, and `proposals.py` finds its basis another way.
 """
 
 from collections.abc import Callable, Sequence
@@ -16,13 +16,12 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from channel_model.channel import Channel
-from solver.lp.basis import Basis, Number, Vector, constraint, room_left
-from solver.lp.factored import AnyBasis
-from solver.lp.start import near_optimum, origin
-from solver.lp.waiting import Pulse, no_pulse
+from solver.lp.basis import Basis, Number, Vector, constraint, origin, room_left
+from solver.lp.factored_basis import AnyBasis
+from solver.lp.interruptible import Heartbeat, no_heartbeat
 
 if TYPE_CHECKING:
-    from solver.lp.proposer import Proposer
+    from solver.lp.proposals import Proposer
 
 WIDEST_UNAIDED, WIDEST_UNAIDED_SPARSE = 48, 128
 """The most inputs that exact pivots take on alone: in general, and where groups hardly overlap."""
@@ -35,7 +34,7 @@ def optimise(
     quotas: Sequence[Number],
     basis: AnyBasis,
     on_pivot: OnPivot | None = None,
-    pulse: Pulse = no_pulse,
+    heartbeat: Heartbeat = no_heartbeat,
 ) -> tuple[AnyBasis, list[Number]] | None:
     """From a dual feasible basis, find the optimal one and its vertex, or None if infeasible."""
     zero = quotas[0] * 0
@@ -55,7 +54,7 @@ def optimise(
             return basis, point
         if on_pivot:
             on_pivot(basis)
-        pulse()
+        heartbeat()
         pivoted = basis.pivot(violated, constraint(rows, violated))
         if pivoted is None:
             return None
@@ -66,13 +65,14 @@ class Program:
     """The packing program of all states that have the same groups. They share its bases."""
 
     def __init__(
-        self, groups: Sequence[Sequence[int]], width: int, pulse: Pulse = no_pulse
+        self, groups: Sequence[Sequence[int]], width: int, heartbeat: Heartbeat = no_heartbeat
     ) -> None:
         self.total: Vector = dict.fromkeys(range(width), 1)
         self.rows: list[Vector] = [dict.fromkeys(group, 1) for group in groups]
-        self._is_tangled = sum(len(row) - 1 for row in self.rows) >= width > WIDEST_UNAIDED
-        self.is_wide = self._is_tangled or width > WIDEST_UNAIDED_SPARSE
-        self.pulse = pulse if self.is_wide else no_pulse
+        groups_overlap = sum(len(row) - 1 for row in self.rows) >= width
+        self._needs_many_pivots = groups_overlap and width > WIDEST_UNAIDED
+        self.is_wide = self._needs_many_pivots or width > WIDEST_UNAIDED_SPARSE
+        self.heartbeat = heartbeat if self.is_wide else no_heartbeat
         self._known: dict[frozenset[int], AnyBasis] = {}
         self._latest: AnyBasis | None = None
 
@@ -100,28 +100,27 @@ class Program:
     ) -> tuple[AnyBasis, list[Number]]:
         """Solve by exact pivots alone, from a dual feasible basis or from none."""
         if basis is None:
-            return self._from_any(quotas, self._first_basis(quotas), on_pivot)
-        result = optimise(self.rows, quotas, basis, on_pivot, self.pulse)
+            return self._from_any(quotas, self._initial_basis(quotas), on_pivot)
+        result = optimise(self.rows, quotas, basis, on_pivot, self.heartbeat)
         assert result is not None, "u = 0 is always feasible"
         return result
 
     def _by_proposals(
         self, quotas: Sequence[Any], basis: AnyBasis | None, on_pivot: OnPivot | None
     ) -> tuple[AnyBasis, list[Any]]:
-        from solver.lp.wide import search
-
+        """Try the last basis, then HiGHS's proposals, and then exact pivots from its last one."""
         if basis is not None:
             point = basis.vertex(quotas)
             if min(room_left(self.rows, quotas, point, basis.denominator)) >= 0:
                 return basis, point
-        proposed, proved = search(self._proposer, self.rows, len(self.total), quotas, self.pulse)
+        proposed, proved = self._proposer.search(quotas)
         if proposed is None:
             return self.by_pivots(quotas, basis, on_pivot)
         if proved is not None:
             return proposed, proved
-        if proposed.flaw(self.pulse) is None:
+        if proposed.improvement(self.heartbeat) is None:
             return self.by_pivots(quotas, proposed, on_pivot)
-        return self._from_any(quotas, proposed.inverted(self.pulse), on_pivot)
+        return self._from_any(quotas, proposed.inverted(self.heartbeat), on_pivot)
 
     def _from_any(
         self, quotas: Sequence[Number], basis: Basis, on_pivot: OnPivot | None
@@ -130,26 +129,30 @@ class Program:
         ceiling = total(quotas) * (len(self.total) + 1)
         return self.by_pivots([*quotas, ceiling], basis.under_ceiling(len(self.rows)), on_pivot)
 
-    def _first_basis(self, quotas: Sequence[Any]) -> Basis:
-        if self._is_tangled and isinstance(quotas[0], int):
-            return near_optimum(self.rows, len(self.total), quotas, self.pulse)
+    def _initial_basis(self, quotas: Sequence[Any]) -> Basis:
+        if self._needs_many_pivots and isinstance(quotas[0], int):
+            from solver.lp.initial_basis import near_optimum
+
+            return near_optimum(self.rows, len(self.total), quotas, self.heartbeat)
         return origin(len(self.total))
 
     @cached_property
     def _proposer(self) -> "Proposer":
-        from solver.lp.proposer import Proposer
+        from solver.lp.proposals import Proposer
 
-        return Proposer(self.rows, len(self.total), self.pulse)
+        return Proposer(self.rows, len(self.total), self.heartbeat)
 
 
-def programs(channel: Channel, pulse: Pulse = no_pulse) -> list[tuple[Program, list[int]]]:
-    """For each state, its program and the next state of each outcome. Wide programs pulse."""
+def programs(
+    channel: Channel, heartbeat: Heartbeat = no_heartbeat
+) -> list[tuple[Program, list[int]]]:
+    """For each state, its program and the next state of each of its outcomes."""
     shared: dict[tuple[tuple[int, ...], ...], Program] = {}
     found = []
     for view in map(channel.view, range(len(channel.states))):
         groups = tuple(outcome.group for outcome in view.outcomes)
         if groups not in shared:
-            shared[groups] = Program(groups, len(view.inputs), pulse)
+            shared[groups] = Program(groups, len(view.inputs), heartbeat)
         found.append((shared[groups], [outcome.next for outcome in view.outcomes]))
     return found
 

@@ -76,8 +76,8 @@ def solve_optimal(
     Args:
         channel: The channel.
         steps: The greatest n.
-        work_limit: The most pivots for one state's integer program. The default also counts what
-            they cost, and ends in about half a minute. Past it an error is raised.
+        work_limit: The most pivots for one state's integer program. The default is 20,000. Past it
+            an error is raised.
         progress: Called with (done, total) as the work goes on.
 
     Returns:
@@ -95,7 +95,7 @@ def solve_optimal(
     work_limit, progress = check_work_limit(work_limit), reporter(progress)
     counts = [1] * len(channel.states)
     splits: Splits = []
-    packings = programs(channel, pulse=lambda: progress(len(splits), steps))
+    packings = programs(channel, heartbeat=lambda: progress(len(splits), steps))
     in_integers = {program: IntegerProgram(program) for program, _ in packings}
     for step in range(1, steps + 1):
         points = []

@@ -16,7 +16,7 @@ import numpy as np
 from flint import fmpq, fmpq_mat, fmpq_poly
 
 from channel_model.channel import Channel
-from solver.lp.factored import AnyBasis
+from solver.lp.factored_basis import AnyBasis
 from solver.lp.simplex import Program, programs, total
 from solver.visible.algebraic import Algebraic, Root, perron_root
 from solver.visible.rounding import Proof

@@ -16,7 +16,7 @@ import numpy as np
 
 from channel_model.channel import Channel, require_channel
 from solver.logarithms import Bounds, log2_bounds
-from solver.lp.factored import AnyBasis
+from solver.lp.factored_basis import AnyBasis
 from solver.lp.simplex import Program, programs
 from solver.visible.positivity import Positivity, visible_positivity, visits
 from zeroerror_support import limits
@@ -60,7 +60,7 @@ class Solution:
         self._numerators = [[1] * len(channel.states)]
         self._denominators = [1]
         self._bases: list[list[AnyBasis]] = []
-        packings = programs(channel, pulse=lambda: progress(len(self._bases), self.steps))
+        packings = programs(channel, heartbeat=lambda: progress(len(self._bases), self.steps))
         self._next_states = [next_states for _, next_states in packings]
         size = 0
         for step in range(self.steps):

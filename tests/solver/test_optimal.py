@@ -9,6 +9,7 @@ from scipy.optimize import LinearConstraint, milp
 
 import zeroerror as ze
 from solver.lp import integer as integer_program
+from solver.lp.basis import Basis
 from solver.lp.simplex import Program
 from tests import oracles
 from tests.samples import channels, fixture
@@ -76,11 +77,10 @@ def test_the_work_limit_is_reported_and_no_count_is_given():
         ze.solve_optimal(two_triangles(), 3, work_limit=0)
 
 
-def test_the_default_limit_counts_what_pivots_cost_and_a_given_one_does_not(monkeypatch):
-    monkeypatch.setattr(integer_program, "DEFAULT_ARITHMETIC", 50_000)
-    wide = ze.from_array(np.random.default_rng(1).random((100, 100)) < 0.1)
-    with pytest.raises(ze.ZeroErrorError, match=r"the default work limit, after \d\d pivots"):
-        ze.solve_optimal(wide, 1)
-    with pytest.raises(ze.ZeroErrorError, match="the work limit of 100 pivots"):
-        ze.solve_optimal(wide, 1, work_limit=100)
+def test_the_default_limit_allows_the_first_releases_pivots_whatever_they_cost(monkeypatch):
+    assert integer_program.WORK_LIMIT >= 20_000
+    monkeypatch.setattr(Basis, "size", 10**12)
     assert ze.solve_optimal(two_triangles(), 1).M(1, "0") == 3
+    monkeypatch.setattr(integer_program, "WORK_LIMIT", 0)
+    with pytest.raises(ze.ZeroErrorError, match="the work limit of 0 pivots"):
+        ze.solve_optimal(two_triangles(), 1)

@@ -73,14 +73,16 @@ class Operator:
         return Cover(used, a.outcome_states()[used], a.outcome_next[used], weights[used])
 
     def _solve_with_highs(self, state: int) -> Floats:
-        from solver.visible.search.highs import pack
+        from solver.lp.highs import SparseRows, solve_packing
 
         a, work = self.arrays, self._work
         first, end = a.state_outcomes[state : state + 2]
         choices = slice(*a.state_choices[state : state + 2])
         offsets = a.outcome_members[first : end + 1]
         members = a.member_choice[offsets[0] : offsets[-1]]
-        point, prices, _ = pack(members, offsets - offsets[0], work.quotas[first:end])
+        width = int(choices.stop - choices.start)
+        groups = SparseRows(width, offsets - offsets[0], members, np.ones(len(members)))
+        point, prices, _ = solve_packing(groups, work.quotas[first:end])
         work.point[choices], work.totals[state] = point, point.sum()
         work.tight[choices.start] = kernel.UNSET
         return prices

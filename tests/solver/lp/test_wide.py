@@ -8,38 +8,28 @@ from itertools import combinations
 
 import numpy as np
 import pytest
-from flint import fmpq, fmpq_mat
+from flint import fmpq_mat
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.optimize import linprog
 
 import zeroerror as ze
-from solver.lp import (
-    core,
-    elimination,
-    factored,
-    factors,
-    inverse_rows,
-    simplex,
-    start,
-    waiting,
-)
+from solver.lp import factored_basis, factors, highs, simplex
 from solver.lp.basis import constraint
-from solver.lp.determinant import determinant_in_pieces
-from solver.lp.elimination import Singular
-from solver.lp.factored import FactoredBasis
+from solver.lp.factored_basis import FactoredBasis
+from solver.lp.factors import Singular
 from solver.lp.integer import IntegerProgram
-from solver.lp.proposer import Proposer
+from solver.lp.interruptible import no_heartbeat, run_interruptibly
+from solver.lp.proposals import Proposer
 from solver.lp.simplex import Program
 from tests.samples import channels
 
 SETTINGS = {
     "as it is": [],
-    "dense": [(elimination, "ALWAYS_SPARSE", 0)],
-    "dense, in pieces": [(elimination, "ALWAYS_SPARSE", 0), (factors, "QUICK_ORDER", 0)],
+    "dense": [(factors, "ALWAYS_SPARSE", 0)],
     "never inverted": [
-        (factored, "INVERSE_PER_TERM", 0),
-        (inverse_rows, "EMPTY_ROWS_PER_COLUMN", 0),
+        (factored_basis, "INVERSE_PER_TERM", 0),
+        (factored_basis, "EMPTY_ROWS_PER_COLUMN", 0),
     ],
 }
 
@@ -162,7 +152,7 @@ def test_factors_agree_with_the_inverse(setting, drawn, rng):
             vertex = fractions((plain, plain.vertex(quotas)))
             assert fractions((basis, basis.vertex(quotas))) == vertex
             assert basis.prices(program.total) == plain.prices(program.total)
-            assert (basis.flaw() is None) == (plain.under_ceiling(len(groups)) is plain)
+            assert (basis.improvement() is None) == (plain.under_ceiling(len(groups)) is plain)
             for name in names:
                 ours, theirs = (
                     b.pivot(name, constraint(program.rows, name)) for b in (basis, plain)
@@ -227,13 +217,6 @@ def test_putting_off_the_pivots_does_not_change_a_split(seed):
         assert ours.solve(quotas, None) == theirs.solve(quotas, None)
 
 
-def test_both_ways_to_pick_independent_constraints_agree(monkeypatch):
-    rows = Program(random_groups(60, 150, size=3), 60).rows
-    dense = start.near_optimum(rows, 60, [1] * len(rows), waiting.no_pulse)
-    monkeypatch.setattr(start, "WIDEST_DENSE", 0)
-    assert start.near_optimum(rows, 60, [1] * len(rows), waiting.no_pulse).tight == dense.tight
-
-
 def test_a_cycle_of_thousands_of_inputs_and_its_codes(no_pivots):
     channel = ze.load("cycle:q=5001")
     paper, optimal = ze.PaperCode(channel, 2), ze.OptimalCode(channel, 2)
@@ -268,10 +251,23 @@ def test_a_wait_that_is_cut_short_cancels_its_call():
         raise KeyboardInterrupt
 
     with pytest.raises(KeyboardInterrupt):
-        waiting.wait_for(lambda: ended.append(cancelled.wait(20)), 10**6, interrupt, cancelled.set)
+        run_interruptibly(lambda: ended.append(cancelled.wait(20)), cancelled.set, interrupt)
     assert ended == [True]
     with pytest.raises(ZeroDivisionError):
-        waiting.wait_for(lambda: 1 / 0, 10**6)
+        run_interruptibly(lambda: 1 / 0, cancelled.set, no_heartbeat)
+
+
+def test_ctrl_c_stops_highs_short_of_the_optimum():
+    def interrupt():
+        raise KeyboardInterrupt
+
+    groups = highs.SparseRows.of_groups(random_groups(2000, 3000, size=20), 2000)
+    program = highs.LinearProgram(groups, highs.WARM_STARTS, interrupt)
+    program.set_gains(np.ones(2000))
+    program.bound_rows(np.ones(len(groups.starts) - 1))
+    with pytest.raises(KeyboardInterrupt):
+        program.solve()
+    assert program._highs.getModelStatus().name == "kInterrupt"
 
 
 def test_highs_is_imported_only_for_a_wide_program():
@@ -285,20 +281,3 @@ for q in (47, 49):
         [sys.executable, "-c", script], capture_output=True, text=True, check=True
     )
     assert done.stdout.split() == ["False", "False", "True", "False"]
-
-
-@given(st.integers(1, 6), st.sampled_from([1, 9, 10**40]), st.randoms(use_true_random=True))
-def test_a_determinant_in_pieces_is_flints(order, size, rng):
-    def entry():
-        return rng.choice([rng.randint(-size, size), fmpq(rng.randint(-size, size), 6)])
-
-    variables = rng.sample(range(20), order)
-    rows = [{x: entry() for x in variables if rng.random() < 0.7} for _ in variables]
-    assert determinant_in_pieces(rows, variables) == core.dense(rows, variables).det()
-
-
-@pytest.mark.parametrize("entry", [2**59 - 55, 2**58, -(10**30)])
-def test_a_determinant_that_one_solve_does_not_give(entry):
-    """It meets Hadamard's bound, most of it is cofactor, and the first prime can divide it."""
-    rows = [{x: entry} for x in range(5)]
-    assert determinant_in_pieces(rows, range(5)) == entry**5

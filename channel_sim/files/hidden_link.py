@@ -13,8 +13,17 @@ import numpy as np
 from channel_model.arrays import owners
 from channel_sim.files.odds import BATCH, draws_for, odds_table, place_drawn
 from channel_sim.natures import Nature, freedom, make_nature
-from codec.hidden.bulk import BulkEncoder, Registers
-from codec.hidden.kernels import Tables, choice_to_send, deal, landed, mix, refill, regroup
+from codec.hidden.compiled import (
+    BulkEncoder,
+    Registers,
+    Tables,
+    choice_to_send,
+    deal,
+    mix,
+    place_after,
+    refill,
+    regroup,
+)
 from codec.hidden.stream import HiddenStreamRule
 from codec.stream.code import StreamCode
 from codec.stream.frames import Frame
@@ -155,7 +164,7 @@ def _converse(
             outcome = options[uint64(port), uint64(place)]
         y, state = outputs[uint64(outcome)], next_states[uint64(outcome)]
 
-        belief, rank = landed(after, y, sizes, choice, rank)
+        belief, rank = place_after(after, y, sizes, choice, rank)
         regroup(after, y, sizes, counts)
         for _ in range(refill(counts, weights, mix(mixes, y, weights, spare), left)):
             rank, left = rank << 8 | frame[uint64(len(frame) - left)], left - 1

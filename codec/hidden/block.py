@@ -12,14 +12,12 @@ from flint import fmpz
 
 from channel_model.hidden import AnyChannel, HiddenChannel
 from codec.cleanup import bits_to_resolve
-from codec.hidden.ends import HiddenDecoder, HiddenEncoder
-from codec.hidden.paths import outcomes_behind
-from codec.hidden.rule import BeliefPosition, HiddenRule, best_covers
-from codec.hidden.splitting import Cell
-from codec.hidden.tables import children, polytope_from_document, polytope_to_document
+from codec.hidden.ends import BlockDecoder, HiddenDecoder, HiddenEncoder
+from codec.hidden.rule import BeliefPosition, Cell, HiddenRule
+from codec.hidden.tables import polytope_from_document, polytope_to_document
 from codec.interface import BlockCode, Deal, Heard, Position, Share
 from codec.splitting import apportion
-from solver.hidden.polytope import Polytope
+from solver.hidden.polytope import Polytope, best_covers, children
 from solver.hidden.solved import HiddenSolved
 from solver.solved import Solved, as_hidden
 from zeroerror_support import limits
@@ -98,10 +96,10 @@ class HiddenCode(HiddenRule, BlockCode):
         mean_bytes = self.steps * math.log2(polytope.growth) / 16  # of a number in the history
         limits.TABLE_BYTES.check(int(self.steps * 2 * len(self.beliefs.after) * mean_bytes))
         self.messages = int(fmpz(top) ** self.steps // fmpz(bottom) ** self.steps)
-        self._covers = best_covers(self.corners)
-        self._largest = max(sum(corner.values()) for corner in self.corners)
-        self._unit = self._largest << _FINE_BITS  # the weights keep c·unit ≤ Σ νᵢgᵢ
-        self.residual_bound = self._most_left_over()
+        self._best_corner = best_covers(self.corners)
+        self._largest_corner = max(sum(corner.values()) for corner in self.corners)
+        self._unit = self._largest_corner << _FINE_BITS  # the weights keep c·unit ≤ Σ νᵢgᵢ
+        self.residual_bound = self._residual_bound()
         cleanup = solved.game.uses_per_bit * bits_to_resolve(self.residual_bound)
         self.use_bound = self.steps + cleanup
 
@@ -111,7 +109,7 @@ class HiddenCode(HiddenRule, BlockCode):
         if not self.steps:
             return BeliefPosition(cells, self.messages, (), 0)
         empty = BeliefPosition(cells, self.messages, (0,) * len(self.corners), self.steps)
-        return self._covering(empty)
+        return self._topped_up(empty)
 
     def encoder(self, message: int) -> HiddenEncoder:
         """A transmitter's end: call `next_input()`, then `observe(output)`.
@@ -123,7 +121,7 @@ class HiddenCode(HiddenRule, BlockCode):
 
     def decoder(self) -> HiddenDecoder[int]:
         """A receiver's end: call `observe(output)` until `done`; read `message`."""
-        return _BlockDecoder(self, self.first_position)
+        return BlockDecoder(self, self.first_position)
 
     def moves(self, position: BeliefPosition) -> list[tuple[Heard, Position]]:
         self._check_split(position)
@@ -140,32 +138,34 @@ class HiddenCode(HiddenRule, BlockCode):
         return Deal(shares, {(output,): step.runs for output, step in steps if step.runs})
 
     def script(self, inputs: Sequence[str], heard: Sequence[Heard]) -> list[tuple[str, str]]:
-        return outcomes_behind(self.channel, inputs, [output for (output,) in heard])
+        return _outcomes_behind(self.channel, inputs, [output for (output,) in heard])
 
     def _check_split(self, position: BeliefPosition) -> None:
         """In rank order, each cell's candidates must go to choices of its own belief."""
         split, owner = self.split(position), self.beliefs.choice_belief
         dealt = [(int(owner[part.choice]), part.size) for part in split]
         held = [(cell.belief, count) for cell, count in position.cells]
-        if any(part.size <= 0 for part in split) or _by_belief(dealt) != _by_belief(held):
+        if any(part.size <= 0 for part in split) or _joined_by_belief(dealt) != _joined_by_belief(
+            held
+        ):
             raise ZeroErrorError(
                 f"the split with {position.left} steps to go does not deal its "
                 f"{brief(position.candidates)} candidates to allowed inputs"
             )
 
-    def _sizes(self, count: int, shares: list[int]) -> dict[int, int]:
+    def _split_belief(self, count: int, shares: list[int]) -> dict[int, int]:
         return apportion(count, shares)
 
-    def _settled(self, position: BeliefPosition) -> BeliefPosition:
+    def _after_use(self, position: BeliefPosition) -> BeliefPosition:
         if position.left == 1:
             return position._replace(weights=(), left=0)
-        return self._covering(position._replace(left=position.left - 1))
+        return self._topped_up(position._replace(left=position.left - 1))
 
-    def _covering(self, position: BeliefPosition) -> BeliefPosition:
+    def _topped_up(self, position: BeliefPosition) -> BeliefPosition:
         """Where a belief's count is above Σ νᵢgᵢ, add weight to the corner that covers it best."""
         weights = list(position.weights)
         for cell, count in position.cells:
-            belief, best = cell.belief, self._covers[cell.belief]
+            belief, best = cell.belief, self._best_corner[cell.belief]
             room = sum(
                 w * g.get(belief, 0) for w, g in zip(weights, self.corners, strict=True) if w
             )
@@ -174,10 +174,17 @@ class HiddenCode(HiddenRule, BlockCode):
         return position._replace(weights=tuple(weights))
 
     def _weight_for(self, room: int, belief: int) -> int:
-        return -(-room // self.corners[self._covers[belief]][belief])
+        """The least weight on a belief's best corner that makes this much room in the belief."""
+        return -(-room // self.corners[self._best_corner[belief]][belief])
 
-    def _most_left_over(self) -> int:
-        """Σν falls by λ in each use and gains at most `added`, and c·unit ≤ Σν·max|g|."""
+    def _residual_bound(self) -> int:
+        """L, the most candidates that can outlast the block.
+
+        In each use Σν is divided by λ, and then gains at most `added`: 1 for each weight that is
+        rounded up, and what tops up the worst output's beliefs if every part of the split was
+        rounded up by one candidate. Those gains form a geometric series. And c·unit ≤ Σ νᵢgᵢ, so
+        the candidates number at most Σν times the largest corner's total, over the unit.
+        """
         growth = self.polytope.growth
         added = len(self.corners) + max(
             sum(self._weight_for(parts * self._unit, belief) for belief, parts in child.items())
@@ -185,22 +192,44 @@ class HiddenCode(HiddenRule, BlockCode):
         )
         first = self._weight_for(self._unit, 0)  # at most this for each of the λⁿ messages
         total = first + added * min(growth / (growth - 1), Fraction(self.steps))
-        return min(self.messages, math.floor(total * self._largest / self._unit))
+        return min(self.messages, math.floor(total * self._largest_corner / self._unit))
 
     def _rounded_choices(self) -> dict[int, int]:
-        """A 1 for each choice whose part can pass its share: one that shares its belief."""
+        """The most by which rounding can add to each choice's part of a split, which is 1.
+
+        A belief whose candidates all send one choice needs no rounding, so it is left out.
+        """
         sent = {choice for split in self.polytope.splits for choice in split}
         owner: list[int] = self.beliefs.choice_belief.tolist()
         sharing = Counter(owner[choice] for choice in sent)
         return {choice: 1 for choice in sent if sharing[owner[choice]] > 1}
 
 
-def _by_belief(runs: list[tuple[int, int]]) -> list[tuple[int, int]]:
+def _joined_by_belief(runs: list[tuple[int, int]]) -> list[tuple[int, int]]:
     """Join the neighbouring runs of (belief, count) that share a belief."""
     joined = groupby(runs, key=itemgetter(0))
     return [(belief, sum(count for _, count in same)) for belief, same in joined]
 
 
-class _BlockDecoder(HiddenDecoder[int]):
-    def _message(self) -> int:
-        return self._undo(self._history, 0)
+def _outcomes_behind(
+    channel: HiddenChannel, inputs: Sequence[str], outputs: Sequence[str]
+) -> list[tuple[str, str]]:
+    """One list of (output, next state) by which Nature can turn these inputs into these outputs."""
+    starts = channel.states if channel.start is None else [channel.start]
+    came_from = [dict.fromkeys(starts, "")]
+    for input, output in zip(inputs, outputs, strict=True):
+        came_from.append(
+            {
+                next_state: state
+                for state in came_from[-1]
+                for possible, next_state in channel.visible.outcomes(state, input)
+                if possible == output
+            }
+        )
+    if not came_from[-1]:
+        raise ZeroErrorError("no path of states gives these outputs for these inputs")
+    state, outcomes = next(iter(came_from[-1])), []
+    for output, earlier in zip(reversed(outputs), reversed(came_from), strict=False):
+        outcomes.append((output, state))
+        state = earlier[state]
+    return outcomes[::-1]

@@ -1,14 +1,24 @@
-"""An encoder and a decoder that hear the output, and never the state."""
+"""The encoders and decoders of blocks and streams. They hear the output, and never the state."""
 
 from channel_model.labels import find_label
-from codec.hidden.rule import BeliefPosition, HiddenRule, Step
-from codec.hidden.splitting import Runs, choice_at, rank_after, rank_before
+from codec.hidden.rule import (
+    BeliefPosition,
+    HiddenRule,
+    Runs,
+    Step,
+    choice_at,
+    rank_after,
+    rank_before,
+)
 from codec.interface import Decoder, Encoder, End, Message, already_over, is_finished
+from codec.stream.frames import Frame, FrameDecoder, FrameEncoder, Framing
 from zeroerror_support.errors import ZeroErrorError, quoted
 from zeroerror_support.text import list_labels
 
 
 class _HiddenEnd(End):
+    """An end that follows the position by looking each output up in the rule."""
+
     position: BeliefPosition
 
     def __init__(self, rule: HiddenRule, position: BeliefPosition) -> None:
@@ -82,6 +92,33 @@ class HiddenDecoder(_HiddenEnd, Decoder[Message]):
 
     @staticmethod
     def _undo(history: list[Runs], rank: int) -> int:
+        """The rank that a candidate had before these uses, given its rank after them."""
         for runs in reversed(history):
             rank = rank_before(runs, rank)
         return rank
+
+
+class BlockDecoder(HiddenDecoder[int]):
+    """The receiver's end of a block. The message is the first rank of the last candidate left."""
+
+    def _message(self) -> int:
+        return self._undo(self._history, 0)
+
+
+class FramedRule(HiddenRule, Framing):
+    """A rule that can also take the ends through a stream's frames."""
+
+
+class StreamEncoder(FrameEncoder, HiddenEncoder):
+    """The transmitter's end of a stream over a hidden channel."""
+
+    def __init__(self, rule: FramedRule, first: Frame) -> None:
+        self._framing = rule
+        super().__init__(rule, self._begin(first, None), len(first.data))
+
+
+class StreamDecoder(FrameDecoder, HiddenDecoder[bytes]):
+    """The receiver's end of a stream over a hidden channel."""
+
+    def __init__(self, rule: FramedRule, frame_bytes: int) -> None:
+        super().__init__(rule, self._begin(rule, frame_bytes))

@@ -5,20 +5,30 @@ fill them in order, and nothing is rounded but the weights. Appending a byte mul
 and every weight by 256.
 """
 
+from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
 from typing import Self
 
+import numpy as np
+
 from codec.cleanup import bits_to_resolve
-from codec.hidden.ends import HiddenDecoder, HiddenEncoder
-from codec.hidden.kernels import Tables, lay_out
-from codec.hidden.restarts import beliefs_met, game_that_restarts, restarts
-from codec.hidden.rule import BeliefPosition, HiddenRule, best_covers
-from codec.hidden.splitting import Cell
-from codec.hidden.stream_tables import COUNT_BITS, LOW, fits_a_word, quantise
-from codec.hidden.tables import polytope_from_document, polytope_to_document
-from codec.stream.frames import BatchDecoder, Frame, FrameDecoder, FrameEncoder
-from solver.hidden.polytope import Polytope
+from codec.hidden.compiled import BulkDecoder, Tables, lay_out
+from codec.hidden.ends import FramedRule, StreamDecoder, StreamEncoder
+from codec.hidden.rule import BeliefPosition, Cell
+from codec.hidden.tables import (
+    COUNT_BITS,
+    LOW,
+    fits_a_word,
+    polytope_from_document,
+    polytope_to_document,
+    quantise,
+)
+from codec.stream.frames import BatchDecoder, Frame
+from solver.hidden.beliefs import Beliefs
+from solver.hidden.pair_game import solve_pair_game
+from solver.hidden.polytope import Polytope, best_covers
+from solver.hidden.positivity import HiddenPositivity
 from solver.hidden.solved import HiddenSolved
 from solver.logarithms import log2_bounds
 from zeroerror_support.documents import Document
@@ -26,7 +36,7 @@ from zeroerror_support.errors import ZeroErrorError
 from zeroerror_support.progress import Progress
 
 
-class HiddenStreamRule(HiddenRule):
+class HiddenStreamRule(FramedRule):
     """A stream's tables with what they guarantee: k bits take at most (k + span)/pace main uses."""
 
     span = 0
@@ -71,11 +81,11 @@ class HiddenStreamRule(HiddenRule):
         """A proved bound on the uses of a frame's two cleanups."""
         return self.game.uses_per_bit * (bits_to_resolve(frame_bytes + 1) + COUNT_BITS)
 
-    def encoder(self, first: Frame) -> "StreamEncoder":
+    def encoder(self, first: Frame) -> StreamEncoder:
         """A transmitter's end that goes a use at a time."""
         return StreamEncoder(self, first)
 
-    def decoder(self, frame_bytes: int) -> "StreamDecoder":
+    def decoder(self, frame_bytes: int) -> StreamDecoder:
         """A receiver's end that goes a use at a time."""
         return StreamDecoder(self, frame_bytes)
 
@@ -91,9 +101,7 @@ class HiddenStreamRule(HiddenRule):
 
     def bulk_decoder(self, frame_bytes: int) -> BatchDecoder:
         """A compiled receiver's end."""
-        from codec.hidden.bulk import BulkDecoder  # which is built on this module's decoder
-
-        return BulkDecoder(self, frame_bytes)
+        return BulkDecoder(self, self.layout, frame_bytes)
 
     def for_length(self, position: BeliefPosition | None, lengths: int) -> BeliefPosition:
         """Go on from one candidate, or from the start if None, to the part that tells a length."""
@@ -119,27 +127,47 @@ class HiddenStreamRule(HiddenRule):
         weights = tuple(weight << bits for weight in weights) if left else ()
         return BeliefPosition(cells, candidates << bits, weights, left)
 
-    def _sizes(self, count: int, shares: list[int]) -> dict[int, int]:
+    def _split_belief(self, count: int, shares: list[int]) -> dict[int, int]:
         sizes = {}
         for place, share in enumerate(shares):
             if size := min(count, share):
                 sizes[place], count = size, count - size
         return sizes
 
-    def _settled(self, position: BeliefPosition) -> BeliefPosition:
+    def _after_use(self, position: BeliefPosition) -> BeliefPosition:
         return position
 
 
-class StreamEncoder(FrameEncoder, HiddenEncoder):
-    """The transmitter's end of a stream over a hidden channel."""
+def restarts(polytope: Polytope, beliefs: Beliefs) -> dict[int, int]:
+    """For each belief that has one, the first covered belief that holds it. It may be its own."""
+    covered: set[int] = set().union(*polytope.corners(beliefs))
+    holders = [(belief, set(beliefs.sets[belief])) for belief in sorted(covered)]
+    found = {belief: belief for belief in covered}
+    for belief, states in enumerate(beliefs.sets):
+        if belief not in found:
+            holder = next((other for other, more in holders if more.issuperset(states)), None)
+            if holder is not None:
+                found[belief] = holder
+    return found
 
-    def __init__(self, rule: HiddenStreamRule, first: Frame) -> None:
-        self._framing = rule
-        super().__init__(rule, self._begin(first, None), len(first.data))
+
+def game_that_restarts(game: HiddenPositivity, polytope: Polytope) -> HiddenPositivity | None:
+    """A pair game whose cleanup always ends where a frame can start, if there is one."""
+    can_restart = restarts(polytope, game.beliefs).keys()
+    if beliefs_met(game, polytope) <= can_restart:
+        return game
+    usable = game.usable & np.isin(game.beliefs.after, [-1, *can_restart]).all(axis=1)
+    levels, pairs = solve_pair_game(game.beliefs, usable)
+    careful = replace(game, usable=usable, levels=levels, pairs=pairs)
+    return careful if careful.positive else None
 
 
-class StreamDecoder(FrameDecoder, HiddenDecoder[bytes]):
-    """The receiver's end of a stream over a hidden channel."""
-
-    def __init__(self, rule: HiddenStreamRule, frame_bytes: int) -> None:
-        super().__init__(rule, self._begin(rule, frame_bytes))
+def beliefs_met(game: HiddenPositivity, polytope: Polytope) -> set[int]:
+    """A set of beliefs that neither the polytope's splits nor the cleanup can lead out of."""
+    met = sorted({0}.union(*polytope.corners(game.beliefs)))
+    while True:
+        choices = np.unique(game.pairs[np.ix_(met, met)])
+        reached = np.union1d(met, game.beliefs.after[choices[choices >= 0]])
+        if (reached >= 0).sum() == len(met):
+            return set(met)
+        met = reached[reached >= 0].tolist()

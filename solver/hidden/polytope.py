@@ -1,5 +1,6 @@
 """The two proofs in whole numbers: the encoder's polytope, and Nature's strategy."""
 
+from collections import Counter
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -53,3 +54,28 @@ class Strategy(NamedTuple):
     growth: Fraction
     values: list[dict[int, int]]
     odds: list[list[dict[int, int]]]
+
+
+def children(split: dict[int, int], beliefs: Beliefs) -> list[Counter[int]]:
+    """Aᵧu for each output: how much of a split it leaves in each belief."""
+    left: list[Counter[int]] = [Counter() for _ in beliefs.channel.outputs]
+    for choice, amount in split.items():
+        for y, belief in enumerate(beliefs.after[choice].tolist()):
+            if belief >= 0:
+                left[y][belief] += amount
+    return left
+
+
+def covered(belief: int, mix: dict[int, int], corners: list[dict[int, int]]) -> int:
+    """Σⱼ μⱼ·gⱼ(B): how much of a belief a mix of corners has room for."""
+    return sum(part * corners[corner].get(belief, 0) for corner, part in mix.items())
+
+
+def best_covers(corners: list[dict[int, int]]) -> dict[int, int]:
+    """For each belief that some corner covers, the first corner with the greatest g(B)."""
+    best: dict[int, int] = {}
+    for number, corner in enumerate(corners):
+        for belief, amount in corner.items():
+            if belief not in best or amount > corners[best[belief]][belief]:
+                best[belief] = number
+    return best

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import zeroerror as ze
-from codec.hidden.splitting import rank_after
+from codec.hidden.rule import rank_after
 from tests.samples import block_codes
 
 

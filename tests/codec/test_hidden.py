@@ -15,7 +15,7 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import zeroerror as ze
-from codec.hidden.splitting import Part
+from codec.hidden.rule import Part
 from codec.saved import code_from_document, code_to_document
 from tests.hidden_oracles import hidden_channels
 from tests.samples import FIXTURES

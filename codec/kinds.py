@@ -5,9 +5,8 @@ from typing import Any
 from channel_model.problem import Problem
 from codec.hidden.block import HiddenCode
 from codec.interface import BlockCode, Code
-from codec.optimal import OptimalCode
-from codec.paper import PaperCode
-from codec.stream.code import StreamCode
+from codec.stream import StreamCode
+from codec.visible.block import OptimalCode, PaperCode
 
 _CODES: tuple[type[Code[Any]], ...] = (
     PaperCode,

@@ -88,3 +88,8 @@ def rank_before(split: Split, group: Container[int], rank: int) -> int:
         elif rank < end:
             break
     return rank
+
+
+def bits_to_resolve(count: int) -> int:
+    """⌈log₂ count⌉: how many halvings leave one candidate."""
+    return (count - 1).bit_length()

@@ -13,17 +13,16 @@ from channel_model.sources.array import from_array
 from channel_model.sources.function import from_function
 from channel_model.sources.graph import from_graph
 from channel_sim.files.transfer import Transfer, decode, send
-from channel_sim.scripts import read_script
+from channel_sim.natures import read_script
 from channel_sim.sweeps.grid import Sweep, sweep
 from channel_sim.sweeps.points import SweepRow
 from channel_sim.sweeps.results import read_sweep
 from channel_sim.transmission import Transmission, transmit
 from channel_sim.trials import Trials, run
 from codec.hidden.block import HiddenCode
-from codec.optimal import OptimalCode
-from codec.paper import PaperCode
-from codec.stream.code import StreamCode
+from codec.stream import StreamCode
 from codec.verify import Verification, verify
+from codec.visible.block import OptimalCode, PaperCode
 from solver.check import check
 from solver.hidden.capacity import HiddenCapacity
 from solver.ordinary.capacity import OrdinaryCapacity, ordinary_capacity

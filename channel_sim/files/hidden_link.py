@@ -13,6 +13,7 @@ import numpy as np
 from channel_model.arrays import owners
 from channel_sim.files.odds import BATCH, draws_for, odds_table, place_drawn
 from channel_sim.natures import Nature, freedom, make_nature
+from codec.frames import Frame
 from codec.hidden.compiled import (
     BulkEncoder,
     Registers,
@@ -25,8 +26,7 @@ from codec.hidden.compiled import (
     regroup,
 )
 from codec.hidden.stream import HiddenStreamRule
-from codec.stream.code import StreamCode
-from codec.stream.frames import Frame
+from codec.stream import StreamCode
 from zeroerror_support.array_types import Bytes, Indices, Integers
 from zeroerror_support.compiling import compiled, inlined, uint64
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from channel_model.arrays import owners
 from channel_model.channel import Channel
-from codec.stream.kernels import NARROW, last_started
+from codec.visible.kernels import NARROW, last_started
 from zeroerror_support import limits
 from zeroerror_support.array_types import Floats, Indices, Offsets
 from zeroerror_support.compiling import inlined

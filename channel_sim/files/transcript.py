@@ -15,7 +15,7 @@ from typing import BinaryIO
 import numpy as np
 
 from codec.saved import code_from_document, code_to_document
-from codec.stream.code import StreamCode
+from codec.stream import StreamCode
 from zeroerror_support import limits
 from zeroerror_support.array_types import Indices
 from zeroerror_support.documents import envelope, parse_document

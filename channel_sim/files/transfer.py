@@ -8,15 +8,14 @@ from contextlib import AbstractContextManager, ExitStack, closing
 from dataclasses import dataclass
 from typing import BinaryIO, cast
 
-from channel_sim.files import hidden_link, link, plain_link
-from channel_sim.files.receiving import received
+from channel_sim.files import hidden_link, links, visible_link
+from channel_sim.files.links import received
 from channel_sim.files.transcript import recording, replay
 from channel_sim.natures import Nature, require_nature
 from channel_sim.transmission import chosen_seed, rate
-from codec.stream.code import StreamCode
-from codec.stream.frames import Frame
-from codec.stream.rule import StreamRule
-from codec.stream.single import LONGEST_SINGLE_FRAME, SingleFrameRule
+from codec.frames import Frame
+from codec.stream import StreamCode
+from codec.visible.stream import LONGEST_SINGLE_FRAME, SingleFrameRule, StreamRule
 from zeroerror_support.arguments import whole_number
 from zeroerror_support.array_types import Indices
 from zeroerror_support.errors import ZeroErrorError, quoted
@@ -145,9 +144,9 @@ def _carry(
     """Run the link that the code needs."""
     first = Frame(source.read, code.frame_bytes)
     if isinstance(code.rule, SingleFrameRule):
-        return plain_link.carry(code, code.rule, first, nature, seed)
+        return links.carry(code, code.rule, first, nature, seed)
     if isinstance(code.rule, StreamRule):
-        return link.carry(code.rule, first, nature, seed)
+        return visible_link.carry(code.rule, first, nature, seed)
     return hidden_link.carry(code, code.rule, first, nature, seed)
 
 

@@ -14,7 +14,7 @@ from channel_sim.trials import run
 from codec.interface import BlockCode, Code
 from codec.kinds import KINDS
 from codec.saved import code_to_document
-from codec.stream.code import StreamCode
+from codec.stream import StreamCode
 from solver.solved import Solved
 from solver.visible.estimate import solve_float
 from solver.visible.solved import VisibleSolved

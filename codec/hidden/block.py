@@ -11,12 +11,11 @@ from typing import Self
 from flint import fmpz
 
 from channel_model.hidden import AnyChannel, HiddenChannel
-from codec.cleanup import bits_to_resolve
 from codec.hidden.ends import BlockDecoder, HiddenDecoder, HiddenEncoder
 from codec.hidden.rule import BeliefPosition, Cell, HiddenRule
 from codec.hidden.tables import polytope_from_document, polytope_to_document
 from codec.interface import BlockCode, Deal, Heard, Position, Share
-from codec.splitting import apportion
+from codec.splitting import apportion, bits_to_resolve
 from solver.hidden.polytope import Polytope, best_covers, children
 from solver.hidden.solved import HiddenSolved
 from solver.solved import Solved, as_hidden

@@ -1,6 +1,7 @@
 """The encoders and decoders of blocks and streams. They hear the output, and never the state."""
 
 from channel_model.labels import find_label
+from codec.frames import Frame, FrameDecoder, FrameEncoder, Framing
 from codec.hidden.rule import (
     BeliefPosition,
     HiddenRule,
@@ -11,7 +12,6 @@ from codec.hidden.rule import (
     rank_before,
 )
 from codec.interface import Decoder, Encoder, End, Message, already_over, is_finished
-from codec.stream.frames import Frame, FrameDecoder, FrameEncoder, Framing
 from zeroerror_support.errors import ZeroErrorError, quoted
 from zeroerror_support.text import list_labels
 

@@ -12,7 +12,7 @@ from typing import Self
 
 import numpy as np
 
-from codec.cleanup import bits_to_resolve
+from codec.frames import BatchDecoder, Frame
 from codec.hidden.compiled import BulkDecoder, Tables, lay_out
 from codec.hidden.ends import FramedRule, StreamDecoder, StreamEncoder
 from codec.hidden.rule import BeliefPosition, Cell
@@ -24,7 +24,7 @@ from codec.hidden.tables import (
     polytope_to_document,
     quantise,
 )
-from codec.stream.frames import BatchDecoder, Frame
+from codec.splitting import bits_to_resolve
 from solver.hidden.beliefs import Beliefs
 from solver.hidden.pair_game import solve_pair_game
 from solver.hidden.polytope import Polytope, best_covers

@@ -16,7 +16,7 @@ from distributed import Client
 
 import zeroerror as ze
 from channel_sim.sweeps import results
-from codec.block import _BlockDecoder
+from codec.visible.block import _BlockDecoder
 from tests.samples import FIXTURES
 
 GRID = {"channels": ["example1", "cycle:q=5"], "steps": [3, 20], "trials": 4}

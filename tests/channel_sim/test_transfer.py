@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import zeroerror as ze
-from channel_sim.files import link, odds
+from channel_sim.files import odds, visible_link
 from tests.samples import FIXTURES, positive_channels, ring, with_probabilities
 
 
@@ -196,7 +196,7 @@ def test_one_busy_state_does_not_multiply_the_table_of_moves():
     rows = [(s, x, x, (s + 1) % 600) for s in range(600) for x in range(2)]
     channel = ze.Channel(rows + [(0, 0, y, 1) for y in range(2, 100)])
     layout = ze.StreamCode(channel).rule.layouts.main
-    assert link._answers(channel, layout, "random").moves.size == 4 * (1200 + 98)
+    assert visible_link._answers(channel, layout, "random").moves.size == 4 * (1200 + 98)
 
 
 def test_common_edges_give_each_outcome_the_same_draws():

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import zeroerror as ze
-from codec.block import _BlockDecoder
+from codec.visible.block import _BlockDecoder
 from tests.samples import block_codes, fixture
 
 

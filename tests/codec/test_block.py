@@ -8,8 +8,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import zeroerror as ze
-from codec import paper
 from codec.splitting import apportion, locate, rank_after, rank_before, survivors
+from codec.visible import block as paper
 from tests import oracles
 from tests.samples import block_codes, converse, fixture
 

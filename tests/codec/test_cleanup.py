@@ -3,7 +3,8 @@
 import numpy as np
 
 import zeroerror as ze
-from codec.cleanup import NO_NEED, Cleanup, bits_to_resolve
+from codec.splitting import bits_to_resolve
+from codec.visible.cleanup import NO_NEED, Cleanup
 from solver.visible.starts.restriction import restrict, staying_in
 
 DEAD, STUCK, CLEAN, BEFORE = range(4)

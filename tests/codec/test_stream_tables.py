@@ -10,7 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import zeroerror as ze
-from codec.stream.tables import LOW, WEIGHT_BITS, StreamTables, bits_per_use, quantise
+from codec.visible.stream_tables import LOW, WEIGHT_BITS, StreamTables, bits_per_use, quantise
 from tests.samples import channels, ring
 
 WHOLE = 2**WEIGHT_BITS

@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 import zeroerror as ze
-from codec.block import _BlockDecoder
+from codec.visible.block import _BlockDecoder
 from tests.samples import FIXTURES
 from zeroerror.cli import activity
 from zeroerror_support.numerals import exact

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 import zeroerror as ze
-from channel_sim.scripts import write_script
+from channel_sim.natures import write_script
 from codec.interface import BlockCode
 from codec.verify import MAX_POSITIONS, Witness
 from zeroerror.cli import activity, options, screen

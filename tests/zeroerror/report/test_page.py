@@ -11,8 +11,8 @@ from xml.etree import ElementTree
 import pytest
 
 import zeroerror as ze
-from codec.block import VisibleBlockCode
 from codec.splitting import apportion
+from codec.visible.block import VisibleBlockCode
 from solver.hidden.capacity import HiddenCapacity
 from solver.solved import as_solved
 from solver.visible.capacity import Capacity

@@ -14,11 +14,23 @@ from channel_model.arrays import owners
 from channel_model.channel import Channel
 from channel_sim.files.odds import BATCH, draws_for, odds_table, place_drawn
 from channel_sim.natures import Nature, as_outcome, script_is_impossible, script_ran_out
-from codec.stream.bulk_encoder import BulkEncoder, Slots, after_outcome, port_to_send, refilled
-from codec.stream.frames import Frame
-from codec.stream.kernels import COUNT, LEFT, RANK, STATE, Width, as_width, unrolled
-from codec.stream.layouts import Layout
-from codec.stream.rule import StreamRule
+from codec.frames import Frame
+from codec.visible.bulk import BulkEncoder
+from codec.visible.kernels import (
+    COUNT,
+    LEFT,
+    RANK,
+    STATE,
+    Layout,
+    Slots,
+    Width,
+    after_outcome,
+    as_width,
+    port_to_send,
+    refilled,
+    unrolled,
+)
+from codec.visible.stream import StreamRule
 from zeroerror_support.array_types import Bytes, Indices, Integers
 from zeroerror_support.compiling import compiled_in_place, inlined, uint64
 

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from codec.splitting import Split
+from codec.splitting import Split, bits_to_resolve
 from solver.visible.pair_game import solve_pair_game
 from solver.visible.positivity import Positivity
 from solver.visible.starts.restriction import Restriction
@@ -64,8 +64,3 @@ class Cleanup(NamedTuple):
         if first == second:
             return {first: count}
         return {first: count // 2, second: count - count // 2}
-
-
-def bits_to_resolve(count: int) -> int:
-    """⌈log₂ count⌉: how many halvings leave one candidate."""
-    return (count - 1).bit_length()

@@ -13,13 +13,18 @@ from typing import Any, BinaryIO, Self
 
 from channel_model.channel import Outcome
 from channel_model.hidden import AnyChannel, HiddenChannel
-from codec.cleanup import bits_to_resolve
+from codec.frames import LONGEST_FRAME, SHORTEST_DEFAULT_FRAME, Frame, FrameDecoder
 from codec.hidden.stream import HiddenStreamRule
 from codec.interface import Code, Encoder, Heard
-from codec.stream.frames import LONGEST_FRAME, SHORTEST_DEFAULT_FRAME, Frame, FrameDecoder
-from codec.stream.making import new_rule, restored_rule
-from codec.stream.rule import StreamRule
-from codec.stream.single import DEFAULT_SINGLE_FRAME, LONGEST_SINGLE_FRAME, SingleFrameRule
+from codec.splitting import bits_to_resolve
+from codec.visible.stream import (
+    DEFAULT_SINGLE_FRAME,
+    LONGEST_SINGLE_FRAME,
+    SingleFrameRule,
+    StreamRule,
+    new_rule,
+    restored_rule,
+)
 from solver.solved import Solved, as_hidden, as_solved, as_visible
 from zeroerror_support.arguments import whole_number
 from zeroerror_support.documents import Document

@@ -4,25 +4,47 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from codec.stream.kernels import (
+from codec.visible.kernels import (
     COUNT,
     KEPT,
     LEFT,
     MASK,
     NEXT,
+    RANK,
     SOURCE,
     STATE,
+    Layouts,
     Phase,
     last_started,
     unrolled,
 )
-from codec.stream.layouts import Layouts
-from codec.stream.tables import HIGH, LOW
+from codec.visible.stream_tables import HIGH, LOW
 from zeroerror_support.array_types import Bytes, Indices, Integers
 from zeroerror_support.compiling import compiled_in_place, uint64
 from zeroerror_support.errors import ZeroErrorError
 
 _PAGE = 2**16
+
+
+class BulkEncoder:
+    """The transmitter's registers, which it loads with each part of a frame in turn."""
+
+    def __init__(self, start: int, frame_bytes: int) -> None:
+        self._frame_bytes = frame_bytes
+        self.registers = np.array([start, 1, 0, 0])
+        self.unsent = 0
+        """The bytes of this frame that have not yet joined the count."""
+
+    def phases(self, length: int) -> Iterator[bool]:
+        """Until a frame of this length is sent, say whether the main phase is the one to run."""
+        registers = self.registers
+        registers[[COUNT, LEFT, RANK]], self.unsent = (self._frame_bytes + 1, 0, length), length
+        while registers[COUNT] > 1:
+            yield False
+        registers[LEFT] = length
+        while registers[COUNT] > 1 or registers[LEFT]:
+            yield bool(registers[LEFT])
+            self.unsent = int(registers[LEFT])
 
 
 class BulkDecoder:

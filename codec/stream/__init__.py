@@ -1,1 +1,0 @@
-"""The stream code: its tables, its plain ends, and its compiled ends."""

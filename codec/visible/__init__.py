@@ -1,0 +1,1 @@
+"""The codes for a state that both ends see."""

@@ -1,0 +1,290 @@
+"""Block codes for a visible state: each split follows weights that depend on the uses to go."""
+
+from abc import abstractmethod
+from collections.abc import Sequence
+from functools import partial
+from itertools import accumulate
+from math import floor, log2
+from sys import getsizeof
+from typing import Self
+
+from channel_model.channel import Channel, Outcome
+from channel_model.hidden import AnyChannel
+from codec.interface import BlockCode, Deal, Heard, Position, Share
+from codec.splitting import Split, apportion, bits_to_resolve, survivors
+from codec.visible.cleanup import Cleanup
+from codec.visible.rule import StatePosition, VisibleDecoder, VisibleEncoder, VisibleRule
+from solver.solved import Solved, as_visible
+from solver.visible.optimal import OptimalSolution, Splits, solve_optimal
+from solver.visible.solved import VisibleSolved
+from zeroerror_support.documents import Document
+from zeroerror_support.errors import ZeroErrorError
+from zeroerror_support.numerals import brief, exact, parse_whole
+from zeroerror_support.progress import Progress, stage
+
+
+class VisibleBlockCode(VisibleRule, BlockCode):
+    """What the paper's code and the optimal code share."""
+
+    solved: VisibleSolved
+    channel: Channel
+    start: str
+
+    @property
+    def first_position(self) -> StatePosition:
+        return StatePosition(self.start_index, self.messages, self.steps)
+
+    def encoder(self, message: int) -> VisibleEncoder:
+        """A transmitter's end: call `next_input()`, then `observe(output, next_state)`.
+
+        Args:
+            message: From 0 to `messages` − 1.
+        """
+        return VisibleEncoder(self, self.first_position, self.as_message(message))
+
+    def decoder(self) -> VisibleDecoder[int]:
+        """A receiver's end: call `observe(output, next_state)` until `done`; read `message`."""
+        return _BlockDecoder(self, self.first_position)
+
+    def moves(self, position: StatePosition) -> list[tuple[Heard, Position]]:
+        turn = self.turn(position)
+        view, split = turn.view, turn.split
+        allowed = all(0 <= choice < len(view.inputs) and split[choice] >= 0 for choice in split)
+        if not allowed or sum(split.values()) != position.candidates:
+            raise ZeroErrorError(
+                f"the split in state {view.label!r} with {position.left} steps to go does not deal "
+                f"its {brief(position.candidates)} candidates to allowed inputs"
+            )
+        return [
+            ((outcome.output, outcome.next_state), self.after(position, outcome, count))
+            for outcome in view.outcomes
+            if (count := survivors(split, outcome.group))
+        ]
+
+    def deal(self, position: StatePosition) -> Deal:
+        turn = self.turn(position)
+        view, split = turn.view, turn.split
+        firsts = accumulate(split.values(), initial=0)
+        runs = {c: (first, split[c]) for c, first in zip(split, firsts, strict=False) if split[c]}
+        return Deal(
+            [Share(split[choice], view.inputs[choice], (view.label,)) for choice in runs],
+            {
+                (outcome.output, outcome.next_state): kept
+                for outcome in view.outcomes
+                if (kept := sorted(runs[choice] for choice in outcome.group if choice in runs))
+            },
+        )
+
+    def script(self, inputs: Sequence[str], heard: Sequence[Heard]) -> list[tuple[str, str]]:
+        return [(output, next_state) for output, next_state in heard]
+
+    def after(self, position: StatePosition, outcome: Outcome, candidates: int) -> StatePosition:
+        left = position.left
+        fields = outcome.next, candidates, left - 1 if left else 0
+        return tuple.__new__(StatePosition, fields)  # in half the time of `StatePosition(*fields)`
+
+    @abstractmethod
+    def _weights(self, left: int, state: int) -> Sequence[int]:
+        """The proportions, by choice, in which to split with `left` uses to go."""
+
+    def _main_split(self, position: StatePosition) -> Split:
+        return apportion(position.candidates, self._weights(position.left, position.state))
+
+
+class _BlockDecoder(VisibleDecoder[int]):
+    def _message(self) -> int:
+        return self._undo(self._history, 0)
+
+
+_KEPT_BYTES = 2**24
+"""About the most memory that a code spends on splits that it could work out again."""
+
+
+class PaperCode(VisibleBlockCode):
+    """The paper's code: ⌊W(n,s)⌋ messages in at most n + |S|⌈log₂L⌉ uses, with no error.
+
+    With k uses to go, the Z candidates are split into groups within 1 of Z·P⁽ᵏ⁾(x|s). Rounding can
+    leave a few after n uses, never more than L, and the cleanup resolves them.
+
+    If only some starts have a positive capacity, W is that of the inputs that keep it positive,
+    and the cleanup can take longer. `use_bound` allows for that.
+
+    Args:
+        channel: A channel whose capacity is positive from the start.
+        steps: The block length n.
+        start: The first state. By default the channel's first, or a constraint's best.
+        progress: Called with (done, total) as the work goes on.
+
+    Attributes:
+        messages: ⌊W(n,s)⌋. The messages are the whole numbers below it.
+        residual_bound: L, a proved bound on the candidates that outlast the block.
+        use_bound: A proved bound on the uses, the cleanup included.
+        solution: The dynamic program whose policies it follows.
+
+    Source:
+        Zhao and Permuter (2009), Theorem 4, with the cleanup of docs/theory.md.
+
+    Example:
+        >>> code = ze.PaperCode(ze.load("cycle:q=5"), steps=3)
+        >>> code.messages, code.residual_bound, code.use_bound
+        (15, 2, 4)
+    """
+
+    kind = "paper"
+
+    def __init__(
+        self,
+        channel: Channel | Solved,
+        steps: int,
+        start: object = None,
+        *,
+        progress: Progress | None = None,
+    ) -> None:
+        super().__init__(as_visible(channel, start))
+        self._safe = self.solved.safe_part
+        self.cleanup = Cleanup.of(self.solved.game, self._safe)
+        self.solution = self.solved.code_solution(steps, stage(progress, 0, 2))
+        self.steps = self.solution.steps
+        self.messages = floor(self.solution.W(self.steps, self.start))
+        self._unrounded: dict[StatePosition, Split] = {}
+        self._spare_bytes = _KEPT_BYTES
+        self.residual_bound = most = self._most_left_over(stage(progress, 1, 2))
+        as_in_the_paper = len(self.channel.states) * bits_to_resolve(most)
+        self.use_bound = self.steps + max(as_in_the_paper, self.cleanup.most_uses(most))
+
+    @classmethod
+    def build(cls, solved: Solved, steps: int, progress: Progress | None = None) -> Self:
+        return cls(solved, steps, progress=progress)
+
+    @classmethod
+    def restore(cls, channel: AnyChannel, start: str | None, contents: Document) -> Self:
+        return cls(as_visible(channel, start), contents["steps"])
+
+    def contents(self) -> Document:
+        return {"steps": self.steps}
+
+    def _weights(self, left: int, state: int) -> list[int]:
+        if self._safe is None:
+            return self.solution.weights(left, state)
+        own = self._place(state)
+        safe_choices = self._safe.choices[slice(*self._safe.arrays.state_choices[own : own + 2])]
+        weights = dict(zip(safe_choices, self.solution.weights(left, own), strict=True))
+        choices = range(*self.channel.arrays.state_choices[state : state + 2])
+        return [weights.get(choice, 0) for choice in choices]
+
+    def _main_split(self, position: StatePosition) -> Split:
+        return self._unrounded.get(position) or super()._main_split(position)
+
+    def _log_room(self, position: StatePosition, next_state: int) -> float:
+        return self.solution.log_count(position.left - 1, self._place(next_state))
+
+    def _place(self, state: int) -> int:
+        """A state's index in the channel that was solved."""
+        return state if self._safe is None else int(self._safe.states.searchsorted(state))
+
+    def _most_left_over(self, progress: Progress) -> int:
+        """The largest count that can outlast the block."""
+        largest = {self.start_index: self.messages}
+        for left in range(self.steps, 0, -1):
+            largest = self._carried(largest, partial(self._noted_weights, left, largest))
+            progress(self.steps - left + 1, self.steps)
+        return max(largest.values())
+
+    def _noted_weights(self, left: int, largest: dict[int, int], state: int) -> list[int]:
+        """The weights. If they add up to the largest count, they are its split, and that is kept.
+
+        Where W is whole and every outcome fills its next state, a transmission needs no other.
+        """
+        weights, count = self._weights(left, state), largest[state]
+        if self._spare_bytes > 0 and sum(weights) == count:
+            split = self._unrounded[StatePosition(state, count, left)] = apportion(count, weights)
+            self._spare_bytes -= getsizeof(split) + (len(split) + 2) * getsizeof(count)
+        return weights
+
+
+class OptimalCode(VisibleBlockCode):
+    """The best block code: M(n,s) messages, the true maximum, in n uses and with no cleanup.
+
+    With k uses to go there are at most M(k,s) candidates. They are split in proportion to the
+    whole numbers u that attain M(k,s), so no group exceeds its uₓ, and no outcome leaves more
+    than M(k−1,s′).
+
+    Args:
+        channel: The channel.
+        steps: The block length n.
+        start: The first state. By default the channel's first, or a constraint's best.
+        work_limit: As in `solve_optimal`.
+        progress: Called with (done, total) as the work goes on.
+
+    Attributes:
+        messages: M(n,s). The messages are the whole numbers below it.
+        residual_bound: 1, since no rival outlasts the block.
+        use_bound: n.
+        solution: The counts and splits that it follows.
+
+    Source:
+        It meets the converse of Zhao and Permuter (2009), Theorem 3, in whole numbers.
+
+    Example:
+        >>> ze.OptimalCode(ze.load("cycle:q=5"), steps=3).messages
+        12
+    """
+
+    kind = "optimal"
+
+    def __init__(
+        self,
+        channel: Channel | Solved,
+        steps: int,
+        start: object = None,
+        *,
+        work_limit: int | None = None,
+        progress: Progress | None = None,
+    ) -> None:
+        super().__init__(as_visible(channel, start, work_limit))
+        work_limit = self.solved.work_limit
+        self._adopt(solve_optimal(self.channel, steps, work_limit=work_limit, progress=progress))
+
+    @classmethod
+    def build(cls, solved: Solved, steps: int, progress: Progress | None = None) -> Self:
+        return cls(solved, steps, progress=progress)
+
+    @classmethod
+    def restore(cls, channel: AnyChannel, start: str | None, contents: Document) -> Self:
+        splits = [[list(map(parse_whole, u)) for u in step] for step in contents["splits"]]
+        code = cls.__new__(cls)
+        VisibleBlockCode.__init__(code, as_visible(channel, start))
+        _check_zero_error(code.channel, splits)
+        code._adopt(OptimalSolution(code.channel, splits))
+        return code
+
+    def contents(self) -> Document:
+        return {"splits": [[list(map(exact, u)) for u in step] for step in self.solution.splits]}
+
+    @property
+    def is_for_any_start(self) -> bool:
+        return True
+
+    def _adopt(self, solution: OptimalSolution) -> None:
+        self.solution = solution
+        self.steps = self.use_bound = solution.steps
+        self.messages = solution.M(self.steps, self.start)
+        self.residual_bound = 1
+
+    def _weights(self, left: int, state: int) -> list[int]:
+        return self.solution.splits[left - 1][state]
+
+    def _log_room(self, position: StatePosition, next_state: int) -> float:
+        return log2(sum(self._weights(position.left - 1, next_state))) if position.left > 1 else 0
+
+
+def _check_zero_error(channel: Channel, splits: Splits) -> None:
+    """No outcome may leave more messages than the step before can separate."""
+    counts = [1] * len(channel.states)
+    for step in splits:
+        for state, u in zip(range(len(counts)), step, strict=True):
+            view = channel.view(state)
+            fits = len(u) == len(view.inputs) and min(u) >= 0 and any(u)
+            if not fits or any(sum(u[x] for x in o.group) > counts[o.next] for o in view.outcomes):
+                raise ZeroErrorError(f"a split in state {view.label!r} is not zero-error")
+        counts = [sum(u) for u in step]

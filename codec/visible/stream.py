@@ -1,0 +1,240 @@
+"""The stream code's splits on a channel whose state is seen.
+
+The count Z stays in a machine word. Whenever it runs low, more bytes of the message are appended
+to it and to the rank, as in a range coder. Splits follow the stationary policy in fixed point, so
+log Z − log w(s) falls by almost C₀ in every use.
+"""
+
+import io
+import math
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+
+from channel_model.channel import Outcome
+from codec.frames import BatchDecoder, Frame, FrameDecoder, FrameEncoder
+from codec.splitting import Split, apportion
+from codec.visible.bulk import BulkDecoder
+from codec.visible.cleanup import Cleanup
+from codec.visible.kernels import Layouts, lay_out
+from codec.visible.rule import StatePosition, VisibleDecoder, VisibleEncoder, VisibleRule
+from codec.visible.stream_tables import (
+    COUNT_BITS,
+    HIGH,
+    LOW,
+    WEIGHT_BITS,
+    StreamTables,
+    bits_per_use,
+    part_with_weights,
+    quantise,
+    tables_for_whole,
+    tables_within,
+)
+from solver.visible.capacity import StartCapacity
+from solver.visible.solved import VisibleSolved
+from solver.visible.starts.stages import Stage
+from zeroerror_support.array_types import Indices
+from zeroerror_support.documents import Document
+from zeroerror_support.errors import ZeroErrorError
+from zeroerror_support.progress import Progress
+
+
+class StreamRule(VisibleRule):
+    """A stream's tables with what they guarantee: k bits take at most (k + span)/pace main uses."""
+
+    def __init__(self, solved: VisibleSolved, tables: StreamTables) -> None:
+        super().__init__(solved)
+        self.tables, a = tables, self.channel.arrays
+        safe = part_with_weights(a, tables, self.start_index)
+        if safe is None:
+            solved.game.require_positive()
+        elif not solved.game.levels[safe.states].all():
+            raise ZeroErrorError("the stream code's tables lead to a state that carries nothing")
+        else:
+            a, tables = safe.arrays, tables_within(safe, tables)
+        self.cleanup = Cleanup.of(solved.game, safe)
+        self.pace, self.span = bits_per_use(a, tables), tables.span
+
+    def contents(self) -> Document:
+        """The tables as JSON data."""
+        return {name: table.tolist() for name, table in self.tables._asdict().items()}
+
+    def cleanup_uses(self, frame_bytes: int) -> int:
+        """A proved bound on the uses of a frame's two cleanups."""
+        return self.cleanup.most_uses(frame_bytes + 1) + self.cleanup.most_uses(2**COUNT_BITS)
+
+    def encoder(self, first: Frame) -> FrameEncoder:
+        """A transmitter's end that goes a use at a time."""
+        return _StreamEncoder(self, first)
+
+    def decoder(self, frame_bytes: int) -> FrameDecoder:
+        """A receiver's end that goes a use at a time."""
+        return _StreamDecoder(self, frame_bytes)
+
+    @property
+    def symbols(self) -> int:
+        """How many different things the receiver can hear. The compiled ends number them."""
+        return len(self.channel.arrays.outcome_next)
+
+    @cached_property
+    def layouts(self) -> Layouts:
+        """The tables as the compiled ends take them."""
+        return lay_out(self.channel.arrays, self.cleanup, self.tables)
+
+    def bulk_decoder(self, frame_bytes: int) -> BatchDecoder:
+        """A compiled receiver's end."""
+        return BulkDecoder(self.layouts, self.start_index, frame_bytes)
+
+    def for_length(self, position: StatePosition | None, lengths: int) -> StatePosition:
+        """Go on from one candidate, or from the start if None, to the part that tells a length."""
+        return StatePosition(position.state if position else self.start_index, lengths, 0)
+
+    def for_bytes(self, position: StatePosition, size: int) -> StatePosition:
+        """Go on from one candidate to the part that carries so many bytes."""
+        return position._replace(left=size)
+
+    def refilled(self, position: StatePosition) -> StatePosition:
+        """If the count is below LOW, append bytes until it reaches HIGH."""
+        state, candidates, left = position
+        if candidates >= LOW:
+            return position
+        taken = min(left, (HIGH.bit_length() - candidates.bit_length() + 7) // 8)
+        return StatePosition(state, candidates << 8 * taken, left - taken)
+
+    def after(self, position: StatePosition, outcome: Outcome, candidates: int) -> StatePosition:
+        return StatePosition(outcome.next, candidates, position.left)
+
+    def _weights_of(self, state: int) -> list[int]:
+        first, end = self.channel.arrays.state_choices[state : state + 2]
+        return list(self.tables.weights[first:end].tolist())
+
+    def _main_split(self, position: StatePosition) -> Split:
+        """Lightest first, so that the remainder joins the heaviest, where it matters least."""
+        weights = self._weights_of(position.state)
+        share, remainder = divmod(position.candidates, 2**WEIGHT_BITS)
+        order = sorted(range(len(weights)), key=weights.__getitem__)
+        split = {choice: share * weights[choice] for choice in order if weights[choice]}
+        split[order[-1]] += remainder
+        return split
+
+    def _log_room(self, position: StatePosition, next_state: int) -> float:
+        return math.log2(self.tables.mantissa[next_state]) + int(self.tables.exponent[next_state])
+
+
+class _StreamEncoder(FrameEncoder, VisibleEncoder):
+    def __init__(self, rule: StreamRule, first: Frame) -> None:
+        self._framing = rule
+        super().__init__(rule, self._begin(first, None), len(first.data))
+
+
+class _StreamDecoder(FrameDecoder, VisibleDecoder[bytes]):
+    def __init__(self, rule: StreamRule, frame_bytes: int) -> None:
+        super().__init__(rule, self._begin(rule, frame_bytes))
+
+
+DEFAULT_SINGLE_FRAME, LONGEST_SINGLE_FRAME = 2**12, 2**17
+LENGTH_BYTES = 3
+"""The data's length goes in front of it."""
+
+
+class SingleFrameRule(StreamRule):
+    """Once the bytes are all in, split by the weights until few are left, and then clean up."""
+
+    def __init__(self, solved: VisibleSolved, tables: StreamTables) -> None:
+        super().__init__(solved, tables)
+        self.span += 8 * LENGTH_BYTES
+        self._draining_uses, self._few = self._drain()
+
+    def cleanup_uses(self, frame_bytes: int) -> int:
+        return self._draining_uses + self.cleanup.most_uses(self._few)
+
+    def encoder(self, first: Frame) -> FrameEncoder:
+        if not first.is_last and first.following.data:
+            raise ZeroErrorError(
+                f"from state {self.start!r} the cleanup can run only once, so the data must fit "
+                f"one frame. This one holds {first.frame_bytes:,} bytes, and none holds more than "
+                f"{LONGEST_SINGLE_FRAME:,}"
+            )
+        padded = len(first.data).to_bytes(LENGTH_BYTES) + first.data.ljust(first.frame_bytes, b"\0")
+        return _Encoder(self, Frame(io.BytesIO(padded).read, len(padded) + 1))
+
+    def decoder(self, frame_bytes: int) -> "_Decoder":
+        return _Decoder(self, frame_bytes)
+
+    def bulk_decoder(self, frame_bytes: int) -> "_Decoder":
+        return self.decoder(frame_bytes)
+
+    def _cleanup_split(self, position: StatePosition) -> Split:
+        if position.candidates > self._few:
+            return apportion(position.candidates, self._weights_of(position.state))
+        return super()._cleanup_split(position)
+
+    def _drain(self) -> tuple[int, int]:
+        """Carry each state's largest count forward until it settles: the uses, and that count."""
+        states = [s for s in range(len(self.channel.states)) if any(self._weights_of(s))]
+        largest, uses = dict.fromkeys(states, 2**COUNT_BITS), 0
+        while (following := self._carried(largest, self._weights_of)) != largest:
+            largest, uses = following, uses + 1
+        return uses, max(largest.values())
+
+
+class _Encoder(FrameEncoder, VisibleEncoder):
+    def __init__(self, rule: SingleFrameRule, frame: Frame) -> None:
+        self._framing, self._frame, self._in_length = rule, frame, True
+        super().__init__(rule, StatePosition(rule.start_index, 1, 0), 0)
+        self._advance(self.position)
+
+
+class _Decoder(FrameDecoder, VisibleDecoder[bytes]):
+    def __init__(self, rule: SingleFrameRule, frame_bytes: int) -> None:
+        super().__init__(rule, self._begin(rule, frame_bytes))
+        self._length = LENGTH_BYTES + frame_bytes
+        self._advance(StatePosition(rule.start_index, 1, self._length))
+
+    def frames(self, heard: Indices) -> Iterator[bytes]:
+        """Take outcomes by their numbers in the channel, and yield the data once it is known."""
+        for number in heard.tolist():
+            outcomes = self._turn.view.outcomes
+            outcome = next((each for each in outcomes if each.number == number), None)
+            if outcome is None:
+                raise ZeroErrorError("impossible outcome: no candidate message explains it")
+            self.observe(outcome.output, outcome.next_state)
+        yield self.read()
+
+    def _unwound(self) -> bytes:
+        padded = super()._unwound()
+        return padded[LENGTH_BYTES:][: int.from_bytes(padded[:LENGTH_BYTES])]
+
+
+def new_rule(solved: VisibleSolved, progress: Progress | None) -> StreamRule:
+    """Make the tables from the proof of the capacity."""
+    solved.require_positive()
+    capacity, a = solved.capacity_for_stream(progress), solved.channel.arrays
+    if isinstance(capacity, StartCapacity):
+        part, growth = _stage_to_use(capacity)
+        tables = tables_for_whole(a, part, quantise(part.arrays, growth.proof))
+    else:
+        assert capacity.growth is not None
+        tables = quantise(a, capacity.growth.proof)
+    return _rule_for(solved, tables)
+
+
+def restored_rule(solved: VisibleSolved, contents: Document) -> StreamRule:
+    """The rule whose `contents` were saved."""
+    arrays = (np.array(contents[name], dtype=np.int64) for name in StreamTables._fields)
+    return _rule_for(solved, StreamTables(*arrays))
+
+
+def _stage_to_use(capacity: StartCapacity) -> Stage:
+    """The fastest stage in which frame can follow frame, if there is one, or else the fastest."""
+    start = capacity.channel.index(capacity.start)
+    usable = [stage for stage in capacity.stages if start in stage.part.states]
+    usable.sort(key=lambda stage: -stage.growth.lower)
+    lasting = (stage for stage in usable if Cleanup.of(capacity.positivity, stage.part).is_safe)
+    return next(lasting, usable[0])
+
+
+def _rule_for(solved: VisibleSolved, tables: StreamTables) -> StreamRule:
+    rule = StreamRule(solved, tables)
+    return rule if rule.cleanup.is_safe else SingleFrameRule(solved, tables)

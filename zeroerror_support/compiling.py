@@ -4,9 +4,11 @@ Loading Numba takes over half a second, and compiling takes several. So this is 
 imports it, and only when a kernel has enough to do.
 """
 
+import signal
 import sys
-from collections.abc import Callable
-from contextlib import suppress
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from functools import cache, cached_property
 from types import CodeType, FunctionType
 from typing import Any, Generic, ParamSpec, TypeVar, cast
@@ -18,7 +20,10 @@ Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
 
 WORTH_COMPILING = 600_000.0
-"""The microseconds of plain Python from which a kernel is compiled. Once Numba is in, a tenth."""
+"""Compile a kernel once its plain Python would take this many microseconds in all.
+
+A tenth of it is enough if Numba is already loaded.
+"""
 
 uint64 = int64 = int
 """Numba's casts, in a compiled kernel. An unsigned index spares the test for a negative one."""
@@ -37,7 +42,7 @@ class Compiled(Generic[Arguments, Result]):
 
     @cached_property
     def machine_code(self) -> Any:
-        """Numba's form of it, which compiles on its first call and keeps the result on disk."""
+        """The Numba function, which compiles on its first call and is cached on disk."""
         return _jit(self._function, "never", self._makes_arrays)
 
     def for_work(self, microseconds: float) -> Callable[Arguments, Result]:
@@ -81,7 +86,10 @@ def subroutine(function: Kernel) -> Kernel:
 
 
 def _unboxed(value: Any) -> Any:
-    """Arrays as memoryviews, whose items are Python's own numbers: faster, and never too narrow."""
+    """Replace arrays, in named tuples too, by memoryviews, for a kernel that runs as plain Python.
+
+    A memoryview's items are Python's own numbers, which are faster than NumPy's and never overflow.
+    """
     if isinstance(value, np.ndarray):
         return value.data
     return value._make(map(_unboxed, value)) if hasattr(value, "_make") else value
@@ -89,7 +97,10 @@ def _unboxed(value: Any) -> Any:
 
 @cache
 def _jit(function: Any, inline: str, makes_arrays: bool = True) -> Any:
-    """Compile a twin of the function, which sees the compiled helpers and Numba's own casts."""
+    """Compile a copy of the function, whose globals hold the compiled helpers and Numba's casts.
+
+    The function itself is left as it is, so that it still runs as plain Python.
+    """
     import numba
 
     from zeroerror_support.kernel_cache import KernelCache
@@ -102,7 +113,28 @@ def _jit(function: Any, inline: str, makes_arrays: bool = True) -> Any:
     kernel = numba.njit(nogil=True, error_model="numpy", inline=inline, _nrt=makes_arrays)(twin)
     with suppress(RuntimeError):  # no folder for the cache is writable
         kernel._cache = KernelCache(twin)  # noqa: SLF001 - as `cache=True` does with its own
+    kernel.compile = _signals_held()(kernel.compile)
     return kernel
+
+
+@contextmanager
+def _signals_held() -> Iterator[None]:
+    """Put off Ctrl-C, and every other signal that Python handles, until the block ends.
+
+    LLVM calls back into Python through ctypes, which drops the exception that a handler raises.
+    """
+    arrived: list[int] = []
+    try:
+        with ExitStack() as restore:
+            if threading.current_thread() is threading.main_thread():  # only it runs handlers
+                for number in signal.valid_signals():
+                    if callable(handler := signal.getsignal(number)):
+                        restore.callback(signal.signal, number, handler)
+                        signal.signal(number, lambda number, _: arrived.append(number))
+            yield
+    finally:
+        for number in arrived:
+            signal.raise_signal(number)
 
 
 def _names_used(code: CodeType) -> set[str]:

@@ -1,6 +1,7 @@
 """Small work never compiles, and both forms of a kernel give one result."""
 
 import logging
+import signal
 import subprocess
 import sys
 
@@ -9,7 +10,7 @@ from hypothesis import given, settings
 
 import zeroerror as ze
 from tests.samples import positive_channels
-from zeroerror.cli import activity
+from zeroerror.cli import activity, process
 from zeroerror_support import compiling
 
 
@@ -55,3 +56,25 @@ def test_a_terminal_is_told_once_of_compiling(capsys, monkeypatch):
     finally:
         activity.clear()
     assert capsys.readouterr().err.count("Compiling for large work") == 1
+
+
+@pytest.mark.parametrize(
+    ("number", "ending"), [(signal.SIGINT, KeyboardInterrupt), (signal.SIGTERM, SystemExit)]
+)
+def test_a_signal_during_code_generation_is_held_and_then_raised(number, ending):
+    def signal_in_llvms_callback(frame, event, _):
+        if event == "call" and frame.f_code.co_name == "_raw_object_cache_notify":
+            signal.raise_signal(number)
+
+    kernel = compiling.compiled(eval("lambda x: x + 1"))  # with no file, it is never cached
+    usual = signal.signal(signal.SIGINT, signal.default_int_handler)
+    with process.unwinding_on_signals():
+        jitted = kernel.machine_code
+        sys.setprofile(signal_in_llvms_callback)
+        try:
+            with pytest.raises(ending):
+                jitted(1)
+        finally:
+            sys.setprofile(None)
+            handler = signal.signal(signal.SIGINT, usual)
+    assert (kernel(1), handler) == (2, signal.default_int_handler)

@@ -8,6 +8,7 @@ from solver.evidence import require
 from solver.hidden import checker as hidden_checker
 from solver.logarithms import Bounds
 from solver.visible import checker, start_checker
+from zeroerror_support import limits
 from zeroerror_support.arguments import is_real
 from zeroerror_support.documents import (
     Document,
@@ -22,8 +23,12 @@ from zeroerror_support.numerals import between
 from zeroerror_support.progress import Progress, reporter
 from zeroerror_support.text import Summary
 
+_JSON_SCALARS = (str, int, float, type(None))
+
 
 class _Findings(NamedTuple):
+    """The part of a verdict that unpacks and compares as a tuple."""
+
     valid: bool
     lower: float | None = None
     upper: float | None = None
@@ -105,7 +110,10 @@ def check_against(
         claim = read_document(certificate, "certificate")
     try:
         with well_formed("the certificate"):
+            if claim is certificate:  # what was read from a file is JSON data already
+                _require_json_data(claim)
             lower, upper = _proved_bounds(problem, claim, progress)
+            require(lower <= upper, "its bounds contradict each other")
             require(is_real(claim["lower"]) and claim["lower"] <= lower, "lower is not proved")
             require(is_real(claim["upper"]) and claim["upper"] >= upper, "upper is not proved")
     except ZeroErrorError as error:
@@ -117,6 +125,16 @@ def check_against(
         verdict.best_start = is_from_a_seen_start and bool(claim["best_start"])
     verdict.problem = problem
     return verdict
+
+
+def _require_json_data(value: object, depth: int = 1) -> None:
+    """Reject what JSON cannot hold. An iterator would be empty when a checker read it again."""
+    limits.NESTING.check(depth)
+    if not isinstance(value, dict | list | tuple):
+        raise ZeroErrorError(f"it holds a {type(value).__name__}, which is not JSON data")
+    for item in value.values() if isinstance(value, dict) else value:
+        if not isinstance(item, _JSON_SCALARS):
+            _require_json_data(item, depth + 1)
 
 
 def _proved_bounds(problem: Problem, claim: Document, progress: Progress) -> Bounds:

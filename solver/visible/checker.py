@@ -31,12 +31,12 @@ class Potential(NamedTuple):
     exponent: int
 
     def at_least(self, unit: int) -> int:
-        """A whole number that w / 2^unit is not below."""
+        """A whole-number lower bound on w / 2^unit."""
         rise = self.exponent - unit
         return self.mantissa << min(rise, FAR) if rise >= 0 else self.mantissa >> -rise
 
     def at_most(self, unit: int) -> int:
-        """A whole number that 2^FAR · w / 2^unit is not above."""
+        """A whole-number upper bound on 2^FAR · w / 2^unit."""
         rise = self.exponent - unit
         require(rise <= FAR, "z is on an outcome whose w is out of reach")
         return self.mantissa << max(rise + FAR, 0)
@@ -91,7 +91,7 @@ def check_cover(
 ) -> None:
     """Claim 3. z ≥ 0;  Σ_{G(y,s′|s)∋x} z(y,s′) ≥ 1 for every allowed x;  Σ z(y,s′)·w(s′) ≤ b·w(s).
 
-    z is the weights divided by the least total that an input gets, which settles the second.
+    z is the weights divided by the least total that an input gets, so each input's sum is ≥ 1.
     """
     here = w[state.label]
     totals: Counter[str] = Counter()

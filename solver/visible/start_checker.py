@@ -1,8 +1,11 @@
-"""The checker of a capacity from one start. It applies the four claims of `checker` in part.
+"""The checker of a capacity from one start. The claims are those of docs/theory.md, "One start".
 
-Claims 1 and 2 hold on a set of states that has the start, with w = 0 outside it, so a code never
-has to leave it before its cleanup. Claim 4 marks the states from which one message is the most.
-Claim 5 is claim 3 with ranks, under which W is at most bⁿ times a polynomial in n.
+The lower bound uses claims 1 and 2 of `checker`, on a set of states that holds the start. Outside
+that set w = 0, so a code never has to leave it before its cleanup.
+
+The upper bound uses claim 4, which marks the states from which only one message can be sent, and
+claim 5, which is claim 3 with ranks. Under them M(n,s), the most messages that n uses carry, is at
+most bⁿ times a polynomial in n. W need not be: it can grow in a trap, as it does on the triangle.
 """
 
 from collections import defaultdict
@@ -39,9 +42,8 @@ def proved_bounds(channel: Channel, claim: Document, progress: Progress) -> Boun
     require(a <= 1 or start in packed, "the start has no u")
     w = defaultdict(lambda: Potential(0, 0), packed)
 
-    ranks = {s: read_whole(cover["rank"]) for s, cover in covers.items()} | dict.fromkeys(
-        trap, -inf
-    )
+    ranks: dict[str, float] = {s: read_whole(cover["rank"]) for s, cover in covers.items()}
+    ranks |= dict.fromkeys(trap, -inf)
     bounded = every_state if claim["best_start"] else {start}
     require(bounded <= ranks.keys(), "a start that it speaks of has no rank")
     cover_w = {s: read_potential(cover) for s, cover in covers.items() if "z" in cover}

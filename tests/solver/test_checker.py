@@ -1,6 +1,4 @@
-import ast
 import copy
-import inspect
 from fractions import Fraction
 
 import pytest
@@ -9,7 +7,7 @@ from hypothesis import strategies as st
 
 import zeroerror as ze
 from solver.visible import checker
-from tests.samples import FIXTURES, channels, fixture, places
+from tests.samples import FIXTURES, channels, fixture, fork, one_clean_use, places, ring
 
 
 def assert_not_false(verdict, result):
@@ -44,73 +42,46 @@ def test_tampering_never_proves_a_false_claim(channel, data):
     assert_not_false(ze.check(channel, claim), result)
 
 
-def change(path, value):
-    def apply(claim):
-        for key in path[:-1]:
-            claim = claim[key]
-        claim[path[-1]] = value
-
-    return apply
-
-
 @pytest.mark.parametrize(
-    ("tamper", "reason"),
+    "ask",
     [
-        (change(["lower"], 0.7), "lower is not proved"),
-        (change(["upper"], 0.69), "upper is not proved"),
-        (change(["upper"], float("nan")), "upper is not proved"),
-        (change(["lower_growth"], "13/8"), "u falls short"),
-        (change(["upper_growth"], "8/5"), "z passes upper_growth"),
-        (change(["states", "1", "u", "0"], str(2**60)), "in state '1', u overfills"),
-        (change(["states", "1", "u", "0"], "-1"), "u is negative"),
-        (change(["states", "1", "u", "2"], "1"), "forbidden"),
-        (change(["states", "1", "w"], "0"), "w must be positive"),
-        (change(["states", "1", "level"], 9), "can stay confused"),
-        (change(["states", "1", "pair"], ["0", "9"]), "not allowed"),
-        (change(["covers"], {}), "covers are not this channel's"),
-        (change(["covers", "1"], [["0", "0", "1"]]), "uncovered"),
-        (change(["covers", "1"], [["1", "0", "1"]]), "out of reach"),
-        (change(["covers"], {"0": [["1", "1", "1"]]}), "out of reach"),
-        (change(["confusing_states"], ["0"]), "can escape"),
-        (change(["confusing_states"], []), "not this channel's"),
-        (change(["states"], 7), "malformed"),
+        lambda: (ze.load("example2"), None),
+        lambda: (ze.load("cycle:q=3"), None),
+        lambda: (fork(), "middle"),
+        lambda: (ze.hidden(ring([2])), None),
     ],
+    ids=["worst start", "zero", "one start", "hidden"],
 )
-def test_each_rejection_gives_its_reason(tamper, reason):
-    channel = ze.load("example2")
-    claim = ze.capacity(channel).certificate()
-    tamper(claim)
-    verdict = ze.check(channel, claim)
-    assert not verdict
-    assert reason in verdict.reason
+def test_an_iterator_in_place_of_any_list_is_rejected(ask):
+    channel, start = ask()
+    claim = ze.capacity(channel, start=start).certificate()
+    lists = [(node, key, node[key]) for node, key in places(claim) if type(node[key]) is list]
+    assert lists
+    for node, key, items in lists:
+        node[key] = iter(items)
+        assert ze.check(channel, claim).reason == "it holds a list_iterator, which is not JSON data"
+        node[key] = items
+    assert ze.check(channel, claim)
 
 
-def test_growth_alone_does_not_prove_the_triangle_positive():
-    entry = {
-        "level": 1,
-        "pair": ["0", "1"],
-        "w": "2",
-        "exponent": 0,
-        "u": dict.fromkeys("012", "1"),
-    }
-    claim = ze.capacity(ze.load("cycle:q=5")).certificate() | {
-        "lower": 0.58,
-        "upper": 0.59,
-        "lower_growth": "3/2",
-        "upper_growth": "3/2",
-        "states": {"0": entry},
-        "covers": {"0": [[y, "0", "1"] for y in "012"]},
-    }
-    assert "can stay confused" in ze.check(ze.load("cycle:q=3"), claim).reason
+def test_a_certificate_that_holds_itself_is_rejected():
+    claim = ze.capacity(ring([2])).certificate()
+    claim["again"] = (claim,)
+    assert "levels of nesting: 33," in ze.check(ring([2]), claim).reason
 
 
-def test_the_checker_imports_none_of_the_search():
-    nodes = ast.walk(ast.parse(inspect.getsource(checker)))
-    modules = {node.module for node in nodes if isinstance(node, ast.ImportFrom)}
-    assert {name for name in modules if name.startswith("solver")} == {
-        "solver.logarithms",
-        "solver.evidence",
-    }
+def test_bounds_that_cross_are_rejected_whatever_a_checker_says(monkeypatch):
+    claim = ze.capacity(ring([2])).certificate() | {"lower": 0, "upper": 9}
+    monkeypatch.setattr(checker, "proved_bounds", lambda *_: (1.0000001, 1.0))
+    assert ze.check(ring([2]), claim).reason == "its bounds contradict each other"
+
+
+def test_every_start_has_a_valid_certificate():
+    wait = [("wait", 0, 0, "middle"), ("middle", 0, "slip", "fast")]
+    channel = ze.Channel([*fork().rows(), *wait, *one_clean_use().rows()])
+    for start in channel.states:
+        result = ze.capacity(channel, start=start)
+        assert ze.check(channel, result.certificate())[:3] == (True, result.lower, result.upper)
 
 
 def test_stored_certificates_still_check():

@@ -1,162 +1,377 @@
-"""Certificates written by hand: true ones that hold with equality, and forgeries of each claim."""
+"""Certificates written by hand: true ones, and a forgery for each condition of the checkers.
+
+A row such as `saAt` is state s, input a, output A and next state t. A forgery breaks one condition
+alone and claims a false bound, and its test shows both. Each is also tried with its states, inputs
+and outputs in the opposite order, so that no check may look only at the first or the last.
+"""
 
 import json
 from fractions import Fraction
+from math import inf, log2, nan
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 import zeroerror as ze
+from channel_model.problem import pose
+from solver import check, evidence
+from solver.visible import checker, start_checker
 from solver.visible.checker import FAR, Potential
-from tests.samples import ring
 
-HEADER = {"format": "zeroerror-certificate", "version": 1}
-
-
-def entry(w=1, exponent=0, u=(1, 1), level=1, pair=("0", "1")):
-    amounts = {str(x): str(amount) for x, amount in enumerate(u)}
-    return {"level": level, "pair": list(pair), "w": str(w), "exponent": exponent, "u": amounts}
+HEADER = {"format": "zeroerror-certificate", "version": 2}
 
 
-def certificate(states, covers, growths=(2, 2), bounds=(1, 1)):
-    return HEADER | {
-        "states": {str(s): each for s, each in enumerate(states)},
-        "covers": {str(s): [list(map(str, z)) for z in cover] for s, cover in covers.items()},
-        **dict(zip(("lower_growth", "upper_growth"), map(str, growths), strict=True)),
-        **dict(zip(("lower", "upper"), bounds, strict=True)),
-    }
+def channel(rows):
+    return ze.Channel(map(tuple, rows.split()))
 
 
-def clean_cover(to):
-    return [(0, to, 1), (1, to, 1)]
+def sends(*u, w=1, exponent=0, level=1, pair="ab"):
+    """A state's evidence for claims 1 and 2, with u on the inputs a, b and so on."""
+    packing = {"w": str(w), "exponent": exponent, "u": dict(zip("abcd", map(str, u), strict=False))}
+    return {"level": level, "pair": list(pair)} | (packing if u else {})
 
 
-def trap(*states):
-    return HEADER | {"lower": 0, "upper": 0, "confusing_states": list(states)}
+def z(outcomes):
+    """`As Bt-1` puts weight 1 on the outcome (A, s), and −1 on (B, t)."""
+    return [[word[0], word[1], word[2:] or "1"] for word in outcomes.split()]
 
 
-BIT = ring([2])
-ONE_BIT = certificate([entry()], {0: clean_cover(0)})
-TWO_STATES = certificate([entry(), entry()], {0: clean_cover(1), 1: clean_cover(0)})
+def ranked(rank, outcomes="", w=1, exponent=0):
+    return {"rank": rank, "w": str(w), "exponent": exponent, "z": z(outcomes)}
 
 
-def test_inequalities_may_hold_with_equality():
-    assert ze.check(BIT, ONE_BIT) == (True, 1, 1, None)
+def growths(a, b):
+    bounds = {"lower": log2(Fraction(a)) - 1e-9, "upper": log2(Fraction(b)) + 1e-9}
+    return HEADER | bounds | {"lower_growth": str(a), "upper_growth": str(b)}
 
 
-def test_the_proved_bounds_are_rounded_outward():
-    claim = certificate([entry(u=(1, 1, 1))], {0: [(y, 0, 1) for y in range(3)]}, (3, 3), (1, 2))
-    assert ze.check(ring([3]), claim) == (True, 1.584962500721156, 1.5849625007211563, None)
+def worst(a, b, covers, **states):
+    """A claim that the growth from the worst start is between a and b."""
+    return growths(a, b) | {"states": states, "covers": {s: z(covers[s]) for s in covers}}
 
 
-@pytest.mark.parametrize("growth", ["1", "1/2"])
-def test_a_weak_bound_is_still_a_bound(growth):
-    claim = ONE_BIT | {"lower_growth": growth, "lower": -1}
-    claim["states"] = {"0": entry(u=(1, 0))}
-    assert ze.check(BIT, claim).valid
+def zero(trap):
+    """A claim that the capacity from the worst start is 0."""
+    return HEADER | {"lower": 0, "upper": 0, "confusing_states": list(trap)}
 
 
-def test_an_input_left_out_of_u_carries_nothing_and_z_may_be_zero():
-    erasure = ze.Channel([*BIT.rows(), (0, 2, 0, 0), (0, 2, 2, 0)])
-    claim = certificate([entry()], {0: [*clean_cover(0), (2, 0, 0)]})
-    assert ze.check(erasure, claim) == (True, 1, 1, None)
+def from_s(a, b, covers, trap="", best=False, **states):
+    """A claim that the growth from state s is between a and b."""
+    scope = {"start": "s", "best_start": best, "confusing_states": list(trap)}
+    return growths(a, b) | scope | {"states": states, "covers": covers}
 
 
-def test_exponents_scale_the_potential():
-    """w = (4, 2): the first state carries two bits, and the second none."""
-    states = [entry(2, 1, (1, 1, 1, 1)), entry(2, 0, (4,), level=2, pair="00")]
-    claim = certificate(states, {0: [(y, 1, 1) for y in range(4)], 1: [(0, 0, 1)]})
-    assert ze.check(ring([4, 1]), claim) == (True, 1, 1, None)
+# These carry 1 bit per use from s and t.
+BIT, T_BIT = "saAs sbBs ", "taAt tbBt "
+SWAP = "saAt sbBt taAs tbBs "
+FORK = "saAs sbBt taAs tbBs "
+LATE = "saAt sbBt " + T_BIT
+# These carry nothing, although W grows by 3/2 on the triangle.
+DEAD = "raAr "
+TRIANGLE = "saAs saBs sbBs sbCs scCs scAs "
+TWO_TRIANGLES = "saAt saBt sbBt sbCt scCt scAt taAs taBs tbBs tbCs tcCs tcAs "
+# Any two inputs share an output that stays in s, but for e and f, which meet only on the way to r.
+OUTPUTS = {"a": "ABDE", "b": "BCEF", "c": "ACDF", "e": "AB", "f": "DE"}
+STUCK = "".join(f"s{x}{y}s " for x in OUTPUTS for y in OUTPUTS[x]) + "seAr sfAr " + DEAD
+
+BOTH, THIRDS = {"s": "As Bs"}, {"s": "As Bs Cs"}
+ONE_BIT = worst(2, 2, BOTH, s=sends(1, 1))
+ONE_BIT_FROM_S = from_s(2, 2, {"s": ranked(0, "As Bs")}, s=sends(1, 1))
+ROOMY = worst(1, 4, BOTH, s=sends(1, 1))
+HALVES = sends(1, 1, 1, w=2)
+
+# fmt: off
+FORGERIES = {
+    "lower is not proved": [(BIT, ROOMY | {"lower": 1.5})],
+    "upper is not proved": [(BIT, ROOMY | {"upper": 0.5})],
+    "its covers are not this channel's": [
+        (BIT, worst(1, 1, {}, s=sends(1, 1))),
+        (BIT, worst(1, 1, {"t": ""}, s=sends(1, 1))),
+    ],
+    "w must be positive": [
+        (BIT, worst(4, 4, BOTH, s=sends(0, 0, w=0))),
+        (BIT, from_s(4, 4, {"s": ranked(0, "As Bs")}, s=sends(0, 0, w=0))),
+        (BIT, from_s(1, 1, {"s": ranked(0, "As Bs", w=-1)})),
+    ],
+    # Claim 1
+    "the pair has an input that is not allowed": [
+        (TRIANGLE, worst("3/2", 2, THIRDS, s=HALVES | {"pair": ["a", "f"]})),
+    ],
+    "the pair can stay confused": [
+        (TRIANGLE, worst("3/2", 2, THIRDS, s=HALVES)),
+        (TRIANGLE, worst("3/2", 2, THIRDS, s=HALVES | {"pair": ["a", "a"]})),
+        (TWO_TRIANGLES, worst("3/2", 2, {"s": "At Bt Ct", "t": "As Bs Cs"}, s=HALVES,
+                              t=HALVES | {"level": 2})),
+        (TRIANGLE + "saDt sbDt " + T_BIT,  # just one of the two common outcomes leads down
+         worst("3/2", 2, THIRDS, s=HALVES | {"level": 2}, t=sends(2, 2, w=2))),
+        (TRIANGLE, from_s("3/2", 2, {}, trap="s", s=HALVES)),
+        (STUCK, from_s("3/2", 2, {"s": ranked(0, "As Bs Cs")}, trap="r",  # r has no level
+                       s=HALVES | {"pair": ["e", "f"]})),
+        (STUCK, from_s("3/2", 2, {"s": ranked(0, "As Bs Cs")}, trap="r",  # r has a level, but no u
+                       s=HALVES | {"pair": ["e", "f"]}, r=sends(level=0, pair="aa"))),
+    ],
+    # Claim 2
+    "u is on a forbidden input": [
+        (BIT, worst(3, 3, BOTH, s=sends(1, 1, 1))),
+        (BIT + "tcAs " + T_BIT, worst(3, 3, BOTH, s=sends(1, 1, 1), t=sends(1, 1, 1))),
+    ],
+    "u is negative": [(BIT + "scAs scBs", worst(3, 3, BOTH, s=sends(2, 2, -1)))],
+    "u overfills a group": [
+        (BIT, worst(3, 3, BOTH, s=sends(2, 1))),
+        (BIT + "scAs", worst(3, 3, BOTH, s=sends(1, 1, 1))),  # no input overfills it alone
+        (SWAP, worst(4, 16, {"s": "At Bt", "t": "As Bs"}, s=sends(2, 2, exponent=2),
+                     t=sends(4, 4, w=2))),
+        (SWAP, worst(4, 8, {"s": "At Bt", "t": "As Bs"}, s=sends(2, 2, exponent=1),
+                     t=sends(2, 2))),  # half a unit of room is none
+        ("saAr sbBr " + DEAD, from_s(2, 2, {"s": {"rank": 0}}, trap="r", s=sends(1, 1))),
+        (LATE, from_s(4, 4, {"s": {"rank": 1}, "t": ranked(0, "At Bt")}, s=sends(2, 2),
+                      t=sends(4, 4, w=2))),
+        (LATE, from_s(4, 4, {"s": {"rank": 1}, "t": ranked(0, "At Bt", w=2)}, s=sends(2, 2),
+                      t=sends())),  # the w of a cover gives no room
+    ],
+    "u falls short of lower_growth": [
+        (BIT, worst("5/2", 3, BOTH, s=sends(1, 1))),
+        (BIT, worst(4, 4, BOTH, s=sends(2, 2, w=2))),
+        (SWAP, worst(4, 4, {"s": "At Bt", "t": "As Bs"}, s=sends(2, 2), t=sends(1, 1, w=2))),
+        (BIT, from_s("5/2", 3, {"s": ranked(0, "As Bs")}, s=sends(1, 1))),
+    ],
+    "the start has no u": [
+        ("saAs " + T_BIT, from_s("9/8", 2, {}, trap="s", t=sends(1, 1))),
+        ("saAr sbBr " + DEAD, from_s(2, 2, {"s": {"rank": 0}}, trap="r", s=sends())),
+    ],
+    # Claim 3
+    "z leads out of reach of the set A": [
+        (FORK, worst(1, "3/2", {"s": "As Bt"}, s=sends(1, 1, w=2), t=sends(1, 1))),
+    ],
+    "z is negative": [
+        (BIT + "saCt taAs tbBs", worst(1, "3/2", {"s": "As2 Bs Ct-1", "t": "As Bs"},
+                                       s=sends(1, 1), t=sends(1, 1, w=2))),
+    ],
+    "z passes upper_growth": [
+        (BIT, worst(1, "3/2", BOTH, s=sends(1, 1))),
+        (BIT, worst(1, "3/2", BOTH, s=sends(2, 2, w=2))),
+        (BIT, worst(1, "3/2", {"s": "As2 Bs2"}, s=sends(1, 1))),
+        (BIT, worst(1, "3/2", {"s": "As2 Bs"}, s=sends(1, 1))),
+        (BIT, worst(1, "3/2", {"s": "As As Bs Bs"}, s=sends(1, 1))),
+        (SWAP, worst("1/2", 1, {"s": "At Bt", "t": "As Bs"}, s=sends(2, 2, w=4),
+                     t=sends(1, 0, w=2, exponent=2))),
+        (SWAP, worst("1/2", 1, {"s": "At Bt", "t": "As Bs"}, s=sends(1, 0), t=sends(1, 0, w=2))),
+        (LATE, from_s(1, "3/2", {"s": {"rank": 1}, "t": ranked(0, "At Bt")})),
+    ],
+    "z leaves an input uncovered": [
+        (BIT, worst(1, 1, {"s": ""}, s=sends(1, 1))),
+        (BIT, worst(1, 1, {"s": "As0 Bs0"}, s=sends(1, 1))),
+        (BIT, from_s(1, 1, {"s": ranked(0)})),  # the same rank is not a lower one
+        (LATE, from_s(1, 1, {"s": ranked(1)})),  # nor is no rank
+        (SWAP, from_s(1, 1, {"s": ranked(0), "t": {"rank": 1}})),  # nor is a higher one
+        (BIT + "scCr " + DEAD, from_s(1, 1, {"s": ranked(0)}, trap="r")),  # only c leads down
+    ],
+    # Claim 4
+    "the confusing states are not this channel's": [(BIT, zero("")), (BIT, zero("t"))],
+    "can escape": [
+        (BIT, zero("s")),
+        (BIT + "scAs scBs", zero("s")),  # c can be confused with both others
+        ("saAt taAs tbBs", zero("s")),  # two messages that send a leave the trap together
+        ("saAt taAs tbBs", zero("st")),
+        ("saAs sbAt taAs tbAt", zero("st")),  # the next state tells the inputs apart
+        (BIT, from_s(1, 1, {}, trap="s")),
+        ("saAt " + T_BIT, from_s(1, 1, {}, trap="s")),
+        (LATE, from_s(1, 1, {"s": {"rank": 0}}, trap="t")),
+        (LATE, from_s(1, 1, {"s": {"rank": 1}, "t": {"rank": 0}}, trap="t")),
+    ],
+    # Claim 5
+    "a growth is too small": [("saAs", from_s("1/2", "3/4", {}, trap="s"))],
+    "a start that it speaks of has no rank": [
+        (BIT, from_s(1, 1, {})),
+        (BIT + DEAD, from_s(1, 1, {}, trap="r")),
+        ("saAs " + T_BIT, from_s(1, 1, {}, trap="s", best=True)),
+    ],
+    "z leaves its rank": [
+        (FORK, from_s(1, "3/2", {"s": ranked(0, "As Bt", w=2), "t": ranked(1)})),
+    ],
+}
+# fmt: on
+CASES = [
+    pytest.param(rows, claim, reason, id=f"{reason} {number}")
+    for reason, forgeries in FORGERIES.items()
+    for number, (rows, claim) in enumerate(forgeries)
+]
+MIRROR = str.maketrans("abcdefABCDEF", "fedcbaFEDCBA")
 
 
-def test_a_lower_exponent_leaves_less_room():
-    """Were its fall ignored, this would prove C₀ ≥ 2 where it is 1."""
-    states = [entry(1, 2, (2, 2)), entry(2, 0, (4, 4))]
-    claim = certificate(states, TWO_STATES["covers"], (4, 8), (2, 3))
-    assert ze.check(ring([2, 2]), claim).reason == "in state '0', u overfills a group"
+def mirrored(value):
+    """A certificate with its labels sorted the other way, and its lists and keys reversed."""
+    if isinstance(value, dict):
+        return {mirrored(key): mirrored(value[key]) for key in reversed(value)}
+    if isinstance(value, list):
+        is_weighted_outcome = len(value) == 3 and isinstance(value[0], str)
+        return list(map(mirrored, value if is_weighted_outcome else value[::-1]))
+    return value.translate(MIRROR) if isinstance(value, str) and len(value) == 1 else value
 
 
-def test_a_higher_exponent_costs_more():
-    """Were its rise ignored, this would prove C₀ = 0 where it is 1."""
-    states = [entry(4, 0, (2, 2)), entry(2, 2, (1, 0))]
-    claim = certificate(states, TWO_STATES["covers"], ("1/2", 1), (-1, 0))
-    assert ze.check(ring([2, 2]), claim).reason == "in state '0', z passes upper_growth"
+@pytest.mark.parametrize(("rows", "claim", "reason"), CASES)
+def test_a_forgery_is_rejected(rows, claim, reason):
+    backward = " ".join(rows.translate(MIRROR).split()[::-1])
+    for verdict in ze.check(channel(rows), claim), ze.check(channel(backward), mirrored(claim)):
+        assert verdict[:3] == (False, None, None)
+        assert not verdict
+        assert verdict.reason.endswith(reason)
 
 
-def test_a_negative_weight_cannot_pay_for_the_others():
-    """Input 0 has two outputs, and the one that is weighted −1 leads to a large w."""
-    rows = [(0, 0, 0, 0), (0, 1, 1, 0), (0, 0, 2, 1), (1, 0, 0, 0), (1, 1, 1, 0)]
-    covers = {0: [(0, 0, 2), (1, 0, 1), (2, 1, -1)], 1: clean_cover(0)}
-    claim = certificate([entry(), entry(2)], covers, (1, 1), (0, 0))
-    assert ze.check(ze.Channel(rows), claim).reason == "in state '0', z is negative"
+@pytest.mark.parametrize(("rows", "claim", "reason"), CASES)
+def test_a_forgery_breaks_one_condition_and_its_bound_is_false(rows, claim, reason, monkeypatch):
+    def require_all_else(*arguments):
+        *_, condition, failure = arguments
+        assert condition or failure.endswith(reason), failure
+
+    for owner in (check, checker, start_checker, evidence.State):
+        monkeypatch.setattr(owner, "require", require_all_else)
+    assert ze.check(channel(rows), claim)
+    if claim.get("best_start"):
+        truth = ze.capacity(channel(rows).annotated(is_constraint=True))
+    else:
+        truth = ze.capacity(channel(rows), start=claim.get("start"))
+    assert claim["lower"] > truth.upper or claim["upper"] < truth.lower
+
+
+# fmt: off
+TRUE_CLAIMS = [
+    (BIT, ONE_BIT, 1, 1),
+    (BIT, ONE_BIT | {"lower": 1, "upper": 1}, 1, 1),
+    (BIT, ROOMY, 0, 2),
+    (BIT, worst("1/2", 2, BOTH, s=sends(1)), -1, 1),
+    (BIT, worst(2, 2, {"s": "As5 Bs2 Bs3"}, s=sends(3, 3, w=3)), 1, 1),
+    (BIT + "scAs scCs", worst(2, 2, {"s": "As Bs Cs0"}, s=sends(1, 1)), 1, 1),
+    (BIT + "scCs", worst(3, 3, THIRDS, s=sends(1, 1, 1)), 1.584962500721156, 1.5849625007211563),
+    (BIT + "scCs " + T_BIT, worst(2, 2, {"t": "At Bt"}, s=sends(1, 1), t=sends(1, 1)), 1, 1),
+    ("saAt sbBt scCt sdDt taAs",  # w = (4, 2): s carries two bits, and t none
+     worst(2, 2, {"s": "At Bt Ct Dt", "t": "As"}, s=sends(1, 1, 1, 1, w=2, exponent=1),
+           t=sends(4, w=2, level=2, pair="aa")), 1, 1),
+    (TRIANGLE, zero("s"), 0, 0),
+    (BIT + DEAD, zero("r"), 0, 0),
+    ("saAt taAs", zero("st"), 0, 0),
+    (BIT, ONE_BIT_FROM_S, 1, 1),
+    (BIT, from_s("1/2", 4, {"s": ranked(0, "As Bs")}, best=True), -1, 2),
+    (BIT + "scCr " + DEAD, from_s(2, 2, {"s": ranked(-5, "As Bs")}, "r", s=sends(1, 1)), 1, 1),
+    (BIT + "saCt " + T_BIT, from_s(1, 2, {"s": ranked(0, "As Bs")}), 0, 1),
+    ("saAr sbBr " + DEAD, from_s(1, 1, {"s": {"rank": 0}, "r": {"rank": 7}}, "r", True), 0, 0),
+    ("saAt " + T_BIT, from_s(2, 2, {"s": {"rank": 1}, "t": ranked(0, "At Bt")},
+                             s=sends(2, level=2, pair="aa"), t=sends(2, 2, w=2)), 1, 1),
+]
+# fmt: on
+
+
+@pytest.mark.parametrize(("rows", "claim", "lower", "upper"), TRUE_CLAIMS)
+def test_a_true_claim_gives_its_bounds(rows, claim, lower, upper):
+    assert ze.check(channel(rows), claim) == (True, lower, upper, None)
+
+
+NOT_WHOLE = "levels and exponents must be whole numbers"
+STRANGER = "its states are not this channel's"
 
 
 @pytest.mark.parametrize(
-    ("change", "reason"),
+    ("claim", "reason"),
     [
-        ({"lower": 1.0000000000000002}, "lower is not proved"),
-        ({"upper": 0.9999999999999999}, "upper is not proved"),
-        ({"lower": "0"}, "lower is not proved"),
-        ({"upper": True}, "upper is not proved"),
-        ({"lower_growth": "0"}, "a growth is not positive"),
-        ({"upper_growth": "0"}, "a growth is not positive"),
-        ({"lower_growth": f"{2**80 + 1}/{2**79}"}, "in state '0', u falls short of lower_growth"),
-        ({"upper_growth": f"{2**80 - 1}/{2**79}"}, "in state '0', z passes upper_growth"),
-        ({"states": {}}, "its states are not this channel's"),
-        ({"states": {"0": entry(), "1": entry()}}, "its states are not this channel's"),
-        ({"states": {"0": entry(w=0)}}, "w must be positive"),
-        ({"states": {"0": entry(w=2)}}, "in state '0', u falls short of lower_growth"),
-        ({"states": {"0": entry(u=(2, 0))}}, "in state '0', u overfills a group"),
-        ({"states": {"0": entry(u=(1, -1))}}, "in state '0', u is negative"),
-        ({"states": {"0": entry(u=(1, 1, 1))}}, "in state '0', u is on a forbidden input"),
-        ({"states": {"0": entry(level=0.5)}}, "levels and exponents must be whole numbers"),
-        ({"states": {"0": entry(exponent=True)}}, "levels and exponents must be whole numbers"),
-        ({"states": {"0": entry(pair="00")}}, "in state '0', the pair can stay confused"),
-        (
-            {"states": {"0": entry(pair="02")}},
-            "in state '0', the pair has an input that is not allowed",
-        ),
-        ({"covers": {}}, "its covers are not this channel's"),
-        ({"covers": {"1": []}}, "its covers are not this channel's"),
-        ({"covers": {"0": [["0", "0", "1"]]}}, "in state '0', z leaves an input uncovered"),
-        ({"covers": {"0": [["2", "0", "1"]]}}, "in state '0', z is on an outcome out of reach"),
-        (
-            {"covers": {"0": [["0", "0", "2"], ["1", "0", "1"]]}},
-            "in state '0', z passes upper_growth",
-        ),
-        (trap(), "the confusing states are not this channel's"),
-        (trap("0", "1"), "the confusing states are not this channel's"),
-        (trap("0"), "in state '0', input '0' can escape"),
-        ({"states": {"0": {}}}, "the certificate is malformed: it lacks 'w'"),
+        (ONE_BIT | {"lower": 1.0000000000000002}, "lower is not proved"),
+        (ONE_BIT | {"upper": 0.9999999999999999}, "upper is not proved"),
+        *((ONE_BIT | {"lower": bad}, "lower is not proved") for bad in ("0", False, nan, -inf)),
+        *((ONE_BIT | {"upper": bad}, "upper is not proved") for bad in ("9", True, nan, inf)),
+        (ONE_BIT | {"lower_growth": "0"}, "a growth is not positive"),
+        (ONE_BIT | {"upper_growth": "0"}, "a growth is not positive"),
+        (ONE_BIT_FROM_S | {"lower_growth": "0"}, "a growth is too small"),
+        (ONE_BIT | {"lower_growth": f"{2**80 + 1}/{2**79}"}, "u falls short of lower_growth"),
+        (ONE_BIT | {"upper_growth": f"{2**300 - 1}/{2**299}"}, "z passes upper_growth"),
+        (worst(2, 2, BOTH), STRANGER),
+        (worst(2, 2, BOTH, s=sends(1, 1), t=sends(1, 1)), STRANGER),
+        (worst(2, 2, BOTH | {"t": ""}, s=sends(1, 1)), "its covers are not this channel's"),
+        (zero("st"), "the confusing states are not this channel's"),
+        (ONE_BIT_FROM_S | {"start": "t"}, STRANGER),
+        (ONE_BIT_FROM_S | {"start": ""}, STRANGER),
+        (ONE_BIT_FROM_S | {"confusing_states": ["t"]}, STRANGER),
+        (from_s(1, 2, {"s": ranked(0, "As Bs"), "t": ranked(0)}), STRANGER),
+        (from_s(1, 2, {"s": ranked(0, "As Bs")}, t=sends()), STRANGER),
+        (worst(2, 2, BOTH, s=sends(1, 1, level=0.5)), NOT_WHOLE),
+        (worst(2, 2, BOTH, s=sends(1, 1, exponent=True)), NOT_WHOLE),
+        (from_s(1, 2, {"s": ranked(0.5, "As Bs")}), NOT_WHOLE),
+        (from_s(1, 2, {"s": ranked(0, "As Bs")}, s=sends(level=0.5)), NOT_WHOLE),
+        (worst(1, 1, {"s": "As"}, s=sends(1, 1)), "in state 's', z leaves an input uncovered"),
+        (worst(1, 1, {"s": "Bs"}, s=sends(1, 1)), "in state 's', z leaves an input uncovered"),
+        (from_s(1, 1, {"s": {"rank": 0}}), "in state 's', z leaves an input uncovered"),
+        (worst(2, 2, {"s": "As Bs Cs"}, s=sends(1, 1)), "z is on an outcome out of reach"),
+        (worst(2, 2, BOTH, s=sends()), "the certificate is malformed: it lacks 'w'"),
     ],
 )
-def test_each_false_step_is_named(change, reason):
-    assert ze.check(BIT, ONE_BIT | change) == (False, None, None, reason)
+def test_a_claim_that_is_ill_formed_or_off_by_a_hair_is_rejected(claim, reason):
+    assert ze.check(channel(BIT), claim).reason.endswith(reason)
 
 
-def test_only_the_proportions_of_z_matter():
-    claim = certificate([entry(3, u=(3, 3))], {0: [(0, 0, 5), (1, 0, 2), (1, 0, 3)]})
-    assert ze.check(BIT, claim).valid
+@pytest.mark.parametrize(
+    "covers",
+    [
+        {"s": ranked(0, "As Bs Ct"), "t": {"rank": 0}},
+        {"s": ranked(1, "As Bs Ct"), "t": ranked(0, "At Bt")},
+    ],
+    ids=["no w", "a lower rank"],
+)
+def test_z_needs_a_w_of_its_own_rank(covers):
+    verdict = ze.check(channel(BIT + "saCt " + T_BIT), from_s(1, 4, covers))
+    assert verdict.reason == "in state 's', z leaves its rank"
 
 
-def test_a_cover_must_stay_in_its_set():
-    claim = TWO_STATES | {"covers": {"0": TWO_STATES["covers"]["0"]}}
-    reason = "in state '0', z leads out of reach of the set A"
-    assert ze.check(ring([2, 2]), claim).reason == reason
+def test_a_certificate_holds_only_for_its_own_problem():
+    """The worst start, s, carries nothing. From t a bit goes, if the receiver sees the state."""
+    seen = channel("saAs taAt tbAr raAt rbAr")
+    unknown, known = ze.hidden(seen), ze.hidden(seen, start="t")
+    for_unknown, for_known = (ze.capacity(each).certificate() for each in (unknown, known))
+    for_s, for_t = from_s(1, 1, {}, trap="s"), ze.capacity(seen, start="t").certificate()
+    true = [(seen, zero("s")), (seen, for_t), (unknown, for_unknown), (known, for_known)]
+    assert [ze.check(*each).start for each in true] == [None, "t", None, "t"]
+    assert all(ze.check(*each) for each in true)
+    assert check.check_against(pose(seen, start="t"), for_t, lambda *_: None).lower > 0.9
+    for problem, claim, reason in [
+        (pose(known), for_t, "it assumes that the receiver sees the state, which is hidden"),
+        (pose(seen), for_known, "it is for a hidden state: give --hidden"),
+        (pose(known), for_unknown, "it is for an unknown start"),
+        (pose(unknown), for_known, "it is for the start 't': give --start"),
+        (pose(seen, start="t"), for_s, "it is not for the start 't'"),
+        (pose(seen, start="t"), zero("s"), "it is not for the start 't'"),
+        (
+            pose(seen.annotated(is_constraint=True)),
+            zero("s"),
+            "it is for the worst start, and a constraint goes by its best",
+        ),
+    ]:
+        assert check.check_against(problem, claim, lambda *_: None).reason == reason
 
 
-def test_a_set_that_is_never_left_bounds_the_capacity():
-    rows = [*((0, x, x, 0) for x in range(4)), (1, 0, 0, 1), (1, 1, 1, 1)]
-    claim = certificate([entry(), entry()], {1: clean_cover(1)})
-    assert ze.check(ze.Channel(rows), claim) == (True, 1, 1, None)
+def test_a_start_is_called_the_best_only_where_that_was_checked():
+    bit, best = channel(BIT), {"best_start": True}
+    hidden = ze.hidden(bit, start="s")
+    assert not ze.check(hidden, ze.capacity(hidden).certificate() | best).best_start
+    assert not ze.check(bit, ONE_BIT | best).best_start
+    assert ze.check(bit, ONE_BIT_FROM_S).note is None
+
+    constraint = bit.annotated(is_constraint=True)
+    claims = ONE_BIT_FROM_S | best, ONE_BIT_FROM_S, ONE_BIT | best
+    proved, partial, rejected = (ze.check(constraint, claim) for claim in claims)
+    assert (proved.best_start, partial.best_start, rejected.best_start) == (True, False, False)
+    assert (proved.note, rejected.note) == (None, None)
+    assert "does not bound the constraint's capacity" in partial.as_json()["note"]
+    assert proved.summary().fields["Valid"].endswith("from state s, the best start")
+    assert partial.summary().fields["Valid"].endswith("from state s")
+    assert rejected.summary().fields == {"Rejected": rejected.reason}
+    roomy = ze.check(bit, ROOMY).summary().fields["Valid"]
+    assert roomy == "it proves 0.0000000000 ≤ C₀ ≤ 2.0000000000"
 
 
-def test_a_trap_must_hold_every_pair_inside_it():
-    assert ze.check(ze.load("cycle:q=3"), trap("0")) == (True, 0, 0, None)
-    assert not ze.check(ze.load("cycle:q=4"), trap("0"))
-    assert ze.check(ring([1, 2]), trap("0")).reason == "in state '0', input '0' can escape"
-    assert ze.check(ze.Channel([*BIT.rows(), (1, 0, 0, 1)]), trap("1")) == (True, 0, 0, None)
+def test_the_checkers_start_from_each_states_groups():
+    rows = [("s", "a", "A", "s", 0.5), ("t", "c", "A", "s", 1), ("s", "a", "A", "t", 0.5)]
+    assert list(evidence.states_of(ze.Channel([*rows, ("s", "b", "A", "s", 1)]))) == [
+        ("s", {"a", "b"}, {("A", "s"): {"a", "b"}, ("A", "t"): {"a"}}),
+        ("t", {"c"}, {("A", "s"): {"c"}}),
+    ]
 
 
 @given(st.integers(1, 2**300), st.integers(-FAR - 60, FAR + 60), st.integers(-9, 9))
@@ -175,33 +390,21 @@ def test_a_huge_exponent_takes_no_memory_and_proves_nothing():
 
 
 @pytest.mark.parametrize(
-    ("channel", "claim"), [(ring([2, 2]), TWO_STATES), (ring([1, 1]), trap("0", "1"))]
+    ("rows", "claim"),
+    [
+        (LATE, worst(2, 2, {"t": "At Bt"}, s=sends(1, 1), t=sends(1, 1))),
+        (BIT + DEAD, zero("r")),
+        (BIT + DEAD, ONE_BIT_FROM_S),
+    ],
 )
-def test_progress_goes_by_states(channel, claim):
+def test_progress_goes_by_states(rows, claim):
     reports = []
-    assert ze.check(channel, claim, progress=lambda *report: reports.append(report))
+    assert ze.check(channel(rows), claim, progress=lambda *report: reports.append(report))
     assert reports == [(1, 2), (2, 2)]
 
 
 def test_a_file_is_read_and_another_document_is_refused(tmp_path):
     (tmp_path / "proof.json").write_text(json.dumps(ONE_BIT))
-    assert ze.check(BIT, tmp_path / "proof.json")
+    assert ze.check(channel(BIT), tmp_path / "proof.json")
     with pytest.raises(ze.ZeroErrorError, match=r"^this is not a zeroerror certificate"):
-        ze.check(BIT, {"format": "zeroerror-code"})
-
-
-def test_a_certificate_holds_only_under_its_own_assumptions():
-    unknown, known = ze.hidden(BIT), ze.hidden(BIT, start="0")
-    for_unknown, for_known = (ze.capacity(each).certificate() for each in (unknown, known))
-    from_start = ze.capacity(BIT, start="0").certificate()
-    proofs = [(BIT, ONE_BIT), (BIT, from_start), (unknown, for_unknown), (known, for_known)]
-    verdicts = [ze.check(*proof) for proof in proofs]
-    assert all(verdicts)
-    assert [verdict.start for verdict in verdicts] == [None, "0", None, "0"]
-    mixed = [(known, ONE_BIT), (BIT, for_known), (known, for_unknown), (unknown, for_known)]
-    assert [ze.check(*proof).reason for proof in mixed] == [
-        "it assumes that the receiver sees the state, which is hidden",
-        "it is for a hidden state: give --hidden",
-        "it is for an unknown start",
-        "it is for the start '0': give --start",
-    ]
+        ze.check(channel(BIT), {"format": "zeroerror-code"})

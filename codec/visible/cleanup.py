@@ -16,8 +16,8 @@ import numpy as np
 
 from codec.splitting import Split, bits_to_resolve
 from solver.visible.pair_game import solve_pair_game
+from solver.visible.peeling import Restriction
 from solver.visible.positivity import Positivity
-from solver.visible.starts.restriction import Restriction
 from zeroerror_support.array_types import Indices
 
 NO_NEED = -1

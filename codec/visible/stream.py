@@ -32,8 +32,8 @@ from codec.visible.stream_tables import (
     tables_within,
 )
 from solver.visible.capacity import StartCapacity
+from solver.visible.peeling import Stage
 from solver.visible.solved import VisibleSolved
-from solver.visible.starts.stages import Stage
 from zeroerror_support.array_types import Indices
 from zeroerror_support.documents import Document
 from zeroerror_support.errors import ZeroErrorError

@@ -11,8 +11,8 @@ import numpy as np
 
 from channel_model.arrays import Arrays, owners
 from solver.logarithms import log2_bounds
-from solver.visible.rounding import Proof
-from solver.visible.starts.restriction import Restriction, restrict, staying_in
+from solver.visible.growth import Proof
+from solver.visible.peeling import Restriction, restrict, staying_in
 from zeroerror_support.array_types import Integers
 from zeroerror_support.errors import ZeroErrorError
 

@@ -31,7 +31,7 @@ from zeroerror_support.progress import Progress, reporter
 from zeroerror_support.text import Fields
 
 if TYPE_CHECKING:
-    from solver.ordinary.components import Components
+    from solver.ordinary.search import Components
 
 
 @dataclass(frozen=True)
@@ -104,8 +104,7 @@ def ordinary_capacity(
         >>> round(ze.ordinary_capacity(ze.load("example1:p=0.5")).lower, 6)
         0.666667
     """
-    from solver.ordinary.components import end_components
-    from solver.ordinary.search import maximise
+    from solver.ordinary.search import end_components, maximise
 
     tolerance = check_tolerance(tolerance)
     if require_channel(channel).probabilities is None:

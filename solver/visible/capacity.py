@@ -14,13 +14,12 @@ from channel_model.channel import Channel
 from channel_model.problem import Problem, Start
 from solver.logarithms import Bounds
 from solver.results import POSITIVE, Bellman, ProvedCapacity, decimals_for, proved_text
-from solver.visible.certificate import certificate
-from solver.visible.closed_form import closed_form, polynomial_text
+from solver.visible.algebraic import closed_form, polynomial_text
+from solver.visible.certificate import certificate, start_certificate
 from solver.visible.estimate import by_input
 from solver.visible.growth import Growth, least_growth
+from solver.visible.peeling import stages
 from solver.visible.positivity import Positivity, visible_positivity
-from solver.visible.starts.certificate import certificate as start_certificate
-from solver.visible.starts.stages import stages
 from zeroerror_support.arguments import check_tolerance
 from zeroerror_support.documents import Document
 from zeroerror_support.errors import ZeroErrorError

@@ -1,16 +1,108 @@
-"""The least growth rate of W over a channel's states: a search in floats, and what it proves."""
+"""The least growth λ of W over a channel's states: a search in floats, and a proof in integers.
 
+The floats only suggest the w, u and z of docs/theory.md, "Capacity, with a proof". They are rounded
+to integers, u is trimmed until it is feasible, and the growth that the result proves is worked out
+in integers alone. A poor suggestion gives a weak bound, never a false one.
+"""
+
+from fractions import Fraction
 from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
 
 from channel_model.arrays import Arrays
 from solver.logarithms import log2_bounds
-from solver.visible.rounding import Proof, prove
+from zeroerror_support.array_types import Integers, Mask, Objects
+from zeroerror_support.errors import ZeroErrorError
 from zeroerror_support.progress import Progress
 
 if TYPE_CHECKING:
     from solver.visible.search.search import Proposal
 
+# A state has fewer than 2¹⁴ inputs, so with these sizes every sum fits in 63 bits.
+_BITS = 47
+_MOST_GROWTH_BITS = 14
+_FRACTION_BITS = 60
+
 FINEST_SEARCH = 2e-14
+
+
+class Proof(NamedTuple):
+    """Both bounds on λ = 2^C₀, for w = mantissa · 2^exponent.
+
+    Lower: `packing` gives each choice a feasible u, in units of its state's 2^exponent, with
+    Σu ≥ `lower`·w(s). Upper: `weights` on the `outcomes` of the `core` states stay in the core;
+    divided by their least cover of an input, they give Σ z·w(s′) ≤ `upper`·w(s).
+    """
+
+    mantissa: Integers
+    exponent: Integers
+    packing: Integers
+    lower: Fraction
+    core: Mask
+    outcomes: Integers
+    weights: Integers
+    upper: Fraction
+
+
+def prove(a: Arrays, found: "Proposal") -> Proof:
+    """Round a proposal, and work out what it proves."""
+    mantissa = np.ldexp(found.w.mantissa, _BITS).astype(np.int64)
+    exponent = found.w.exponent - found.w.exponent.min()
+    totals = mantissa * np.exp2(np.minimum(found.rates, _MOST_GROWTH_BITS))
+    suggested = (found.policy * np.repeat(totals, np.diff(a.state_choices))).astype(np.int64)
+    packing = _trimmed(a, mantissa, exponent, suggested)
+    sums = np.add.reduceat(packing, a.state_choices[:-1])
+    lower = ((_long(sums) << _FRACTION_BITS) // _long(mantissa)).min()
+
+    inside = found.core[found.cover.source] & found.core[found.cover.target]
+    outcomes = found.cover.outcome[inside]
+    weights = np.rint(np.ldexp(np.minimum(found.cover.weight[inside], 1), _BITS)).astype(np.int64)
+    upper = _covered_growth(a, mantissa, exponent, found.core, outcomes, weights)
+    unit = Fraction(1, 2**_FRACTION_BITS)
+    return Proof(
+        mantissa, exponent, packing, lower * unit, found.core, outcomes, weights, upper * unit
+    )
+
+
+def _trimmed(a: Arrays, mantissa: Integers, exponent: Integers, packing: Integers) -> Integers:
+    """Take each overfull group's excess from every one of its members."""
+    rise = exponent[a.outcome_next] - exponent[a.outcome_states()]
+    room = mantissa[a.outcome_next] << np.clip(rise, 0, _MOST_GROWTH_BITS + 1)
+    room >>= np.clip(-rise, 0, 63)
+    members = a.member_choices()
+    excess = np.add.reduceat(packing[members], a.outcome_members[:-1]) - room
+    cuts = np.zeros_like(packing)
+    np.maximum.at(cuts, members, np.repeat(excess, np.diff(a.outcome_members)))
+    return np.asarray(np.maximum(packing - cuts, 0))
+
+
+def _covered_growth(
+    a: Arrays,
+    mantissa: Integers,
+    exponent: Integers,
+    core: Mask,
+    outcomes: Integers,
+    weights: Integers,
+) -> int:
+    """The greatest Σ z·w(s′) / w(s) in the core, rounded up to whole units."""
+    everywhere = np.zeros(len(a.outcome_next), dtype=np.int64)
+    everywhere[outcomes] = weights
+    covers = np.zeros(len(a.choice_input), dtype=np.int64)
+    np.add.at(covers, a.member_choices(), np.repeat(everywhere, np.diff(a.outcome_members)))
+    least = np.minimum.reduceat(covers, a.state_choices[:-1])[core]
+    if not least.all():
+        raise ZeroErrorError("the search lost too much precision to prove an upper bound")
+
+    source, target = a.outcome_states()[outcomes], a.outcome_next[outcomes]
+    rise = np.maximum(exponent[target] - exponent[source] + _FRACTION_BITS, 0)
+    terms = _long(weights) * _long(mantissa[target]) << _long(rise)
+    sums = np.add.reduceat(terms, np.searchsorted(source, np.flatnonzero(core)))
+    return int((-(-sums // (_long(least) * _long(mantissa[core])))).max())
+
+
+def _long(numbers: Integers) -> Objects:
+    return numbers.astype(object)
 
 
 class Growth(NamedTuple):

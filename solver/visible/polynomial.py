@@ -19,7 +19,7 @@ from channel_model.channel import Channel
 from solver.lp.factored_basis import AnyBasis
 from solver.lp.simplex import Program, programs, total
 from solver.visible.algebraic import Algebraic, Root, perron_root
-from solver.visible.rounding import Proof
+from solver.visible.growth import Proof
 from solver.visible.search.classes import classes
 
 WORK_LIMIT = 10_000_000

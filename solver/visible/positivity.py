@@ -17,7 +17,7 @@ from channel_model.channel import Channel, require_channel
 from channel_model.problem import Start
 from solver.results import PairGame
 from solver.visible.pair_game import solve_pair_game
-from solver.visible.starts.peeling import UNRANKED, Peeling
+from solver.visible.peeling import UNRANKED, Peeling
 from zeroerror_support.array_types import Indices, Integers
 from zeroerror_support.errors import ZeroErrorError
 from zeroerror_support.text import Fields, list_states

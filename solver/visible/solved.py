@@ -5,9 +5,9 @@ from functools import cached_property
 from channel_model.problem import Problem, Start
 from solver.logarithms import Bounds
 from solver.visible.capacity import TOLERANCE, Capacity, StartCapacity
+from solver.visible.peeling import Restriction, reachable, restrict
 from solver.visible.positivity import Positivity, visible_positivity
 from solver.visible.solution import Solution
-from solver.visible.starts.restriction import Restriction, reachable, restrict
 from zeroerror_support.progress import Progress
 
 

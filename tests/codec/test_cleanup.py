@@ -5,7 +5,7 @@ import numpy as np
 import zeroerror as ze
 from codec.splitting import bits_to_resolve
 from codec.visible.cleanup import NO_NEED, Cleanup
-from solver.visible.starts.restriction import restrict, staying_in
+from solver.visible.peeling import restrict, staying_in
 
 DEAD, STUCK, CLEAN, BEFORE = range(4)
 LEADS_TO = {DEAD: [DEAD], STUCK: [DEAD, STUCK], CLEAN: [DEAD, CLEAN, CLEAN], BEFORE: [DEAD, CLEAN]}

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 import zeroerror as ze
 from solver.logarithms import enclose, log2_bounds, precision
-from solver.visible.rounding import prove
+from solver.visible.growth import prove
 from solver.visible.search.extended import ExtendedFloats
 from solver.visible.search.operator import Cover
 from solver.visible.search.search import Proposal

@@ -6,7 +6,7 @@ from importlib.resources import files
 from typing import TYPE_CHECKING
 
 from channel_model.hidden import HiddenChannel, in_view, outputs_show_state
-from solver.visible.closed_form import polynomial_text
+from solver.visible.algebraic import polynomial_text
 from zeroerror.report.beliefs import belief_text
 from zeroerror.report.facts import Facts
 from zeroerror_support.numerals import between, brief

@@ -14,8 +14,8 @@ from solver.hidden.capacity import HiddenCapacity
 from solver.hidden.positivity import HiddenPositivity
 from solver.results import ProvedCapacity
 from solver.visible.capacity import Capacity
+from solver.visible.peeling import UNRANKED
 from solver.visible.positivity import Positivity
-from solver.visible.starts.peeling import UNRANKED
 from zeroerror.report.beliefs import belief_text
 from zeroerror_support.text import Table
 

@@ -1,1 +1,0 @@
-"""The capacity from one start, which can be above the worst start's."""

@@ -11,9 +11,17 @@ from zeroerror_support.array_types import Indices, Mask, Offsets
 class Arrays(NamedTuple):
     """Which outcomes each state has, and which inputs can cause each outcome.
 
-    State s owns outcomes `state_outcomes[s]` up to `state_outcomes[s + 1]`, and the other offsets
-    read in the same way. A *choice* is an input that a state allows. A *member* is a choice in an
-    outcome's group, numbered from 0 within its state, so there is one member for each transition.
+    A *choice* is an input that a state allows. An outcome's *group* is the choices that can cause
+    it, the paper's G(y,s′|s). A *member* is one choice in one group, and so is one transition.
+
+    Attributes:
+        state_outcomes: State s has outcomes `state_outcomes[s]` up to `state_outcomes[s + 1]`.
+        outcome_output: Each outcome's output y, as a place among the channel's outputs.
+        outcome_next: Each outcome's next state s′.
+        outcome_members: The offsets of each outcome's members, read like `state_outcomes`.
+        member_choice: Each member's choice, counted from 0 within its state.
+        state_choices: The offsets of each state's choices.
+        choice_input: Each choice's input x, as a place among the channel's inputs.
     """
 
     state_outcomes: Offsets
@@ -42,6 +50,12 @@ class Arrays(NamedTuple):
         members = np.diff(self.outcome_members[self.state_outcomes])
         return np.repeat(self.state_choices[:-1], members) + self.member_choice
 
+    def transitions(self) -> tuple[Indices, Indices, Indices, Indices]:
+        """The columns s, x, y and s′, with a row for each member."""
+        outcome = owners(self.outcome_members)
+        state, input = self.outcome_states()[outcome], self.choice_input[self.member_choices()]
+        return state, input, self.outcome_output[outcome], self.outcome_next[outcome]
+
 
 def owners(offsets: Offsets) -> Indices:
     """For each item of a flat list of lists, the number of its list.
@@ -53,7 +67,7 @@ def owners(offsets: Offsets) -> Indices:
 
 
 def grouped(keys: NDArray[np.signedinteger], count: int) -> tuple[Offsets, Offsets]:
-    """The places of the keys as a flat list of lists, one for each key below `count`; its offsets.
+    """Group places by key, into a flat list of `count` lists. Return that and its offsets.
 
     >>> [part.tolist() for part in grouped(np.array([2, 0, 2]), 3)]
     [[1, 0, 2], [0, 1, 1, 3]]
@@ -63,10 +77,12 @@ def grouped(keys: NDArray[np.signedinteger], count: int) -> tuple[Offsets, Offse
 
 
 def spans(offsets: Offsets, lists: Offsets) -> tuple[Offsets, Indices]:
-    """The items of some lists of a flat list of lists, each with its list's place among them.
+    """Pick some lists out of a flat list of lists.
 
-    >>> spans(np.array([0, 2, 2, 3]), np.array([2, 0]))[0].tolist()
-    [2, 0, 1]
+    Return the flat places of their items, and for each item the place of its list in `lists`.
+
+    >>> [part.tolist() for part in spans(np.array([0, 2, 2, 3]), np.array([2, 0]))]
+    [[2, 0, 1], [0, 1, 1]]
     """
     starts = np.append(0, np.cumsum(offsets[lists + 1] - offsets[lists]))
     place = owners(starts)
@@ -81,14 +97,14 @@ def pack(
     Also returns the row behind each member, and the rows dropped because they repeat another.
     """
     inputs, outputs = int(input.max()) + 1, int(output.max()) + 1
-    rows = np.lexsort((_pairs(next_state, input, inputs), _pairs(state, output, outputs)))
+    rows = np.lexsort((_sort_keys(next_state, input, inputs), _sort_keys(state, output, outputs)))
     starts_outcome = changes(state[rows]) | changes(output[rows]) | changes(next_state[rows])
     fresh = starts_outcome | changes(input[rows])
     rows, repeats = rows[fresh], rows[~fresh]
     first_members = np.flatnonzero(starts_outcome[fresh])
     first_rows = rows[first_members]
 
-    keys = _pairs(state[rows], input[rows], inputs)
+    keys = _sort_keys(state[rows], input[rows], inputs)
     choices = np.sort(keys)
     choices = choices[changes(choices)]
     boundaries = np.arange(states + 1)
@@ -109,7 +125,7 @@ def pack(
     return arrays, rows, repeats
 
 
-def _pairs(major: Indices, minor: Indices, width: int) -> Offsets:
+def _sort_keys(major: Indices, minor: Indices, width: int) -> Offsets:
     return major.astype(np.int64) * width + minor
 
 

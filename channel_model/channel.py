@@ -11,7 +11,7 @@ from typing import Any, NamedTuple, Self, TypedDict, Unpack
 import numpy as np
 from numpy.typing import ArrayLike
 
-from channel_model.arrays import Arrays, owners
+from channel_model.arrays import Arrays
 from channel_model.labels import find_label
 from channel_model.probabilities import Probabilities
 from channel_model.transitions import Parts, parts_from_indices, parts_from_rows
@@ -23,7 +23,10 @@ Row = tuple[str, str, str, str] | tuple[str, str, str, str, Fraction]
 
 
 class Outcome(NamedTuple):
-    """A pair (y, s′) that a state can produce, and the choices that can cause it."""
+    """A pair (y, s′) that a state can produce, and the choices that can cause it.
+
+    `next` is the index of `next_state`, and `number` is the outcome's place in the `Arrays`.
+    """
 
     output: str
     next_state: str
@@ -33,7 +36,7 @@ class Outcome(NamedTuple):
 
 
 class StateView(NamedTuple):
-    """One state as Python objects. Choice c is the input `inputs[c]`."""
+    """One state as Python objects, for code that goes a use at a time. Choice c is `inputs[c]`."""
 
     label: str
     inputs: tuple[str, ...]
@@ -86,8 +89,8 @@ class Channel:
         states: The labels, in the order in which they first appear.
         inputs: The labels, sorted, so that the order of the rows changes no code.
         outputs: The labels, sorted likewise.
-        reading: A sentence on how the source was read, with each choice that was made. It is None
-            where there was no choice, as for a plain table.
+        reading: A sentence on how the source was read, with each choice that was made and each
+            parameter of a catalog name. It is None if there was neither, as for a plain table.
         is_constraint: Whether the capacity is meant from the best start, as in constrained coding.
             Like the name and the reading, it plays no part in equality.
 
@@ -138,7 +141,7 @@ class Channel:
 
         Example:
             >>> ze.Channel.from_indices(["s"], ["a", "b"], ["y"], [[0, 0, 0, 0], [0, 1, 0, 0]])
-            <Channel '' states=1 inputs=2 outputs=1>
+            <Channel 'unnamed' states=1 inputs=2 outputs=1>
         """
         channel = cls.__new__(cls)
         channel._adopt(
@@ -154,6 +157,11 @@ class Channel:
         twin = copy.copy(self)
         vars(twin).update(notes)
         return twin
+
+    @property
+    def title(self) -> str:
+        """The name for a person to read, which is never empty."""
+        return self.name or "unnamed"
 
     @property
     def start(self) -> str:
@@ -218,15 +226,11 @@ class Channel:
 
     def rows(self) -> Iterator[Row]:
         """The possible transitions, by state and input. `Channel(channel.rows())` is equal."""
-        a = self.arrays
-        choices = a.member_choices()
-        order = np.argsort(choices, kind="stable")
-        outcome = owners(a.outcome_members)[order]
+        order = np.argsort(self.arrays.member_choices(), kind="stable")
+        alphabets = self.states, self.inputs, self.outputs, self.states
         columns = [
-            np.array(self.states, dtype=object)[a.outcome_states()[outcome]],
-            np.array(self.inputs, dtype=object)[a.choice_input[choices[order]]],
-            np.array(self.outputs, dtype=object)[a.outcome_output[outcome]],
-            np.array(self.states, dtype=object)[a.outcome_next[outcome]],
+            np.array(labels, dtype=object)[column[order]]
+            for labels, column in zip(alphabets, self.arrays.transitions(), strict=True)
         ]
         if self.probabilities is not None:
             columns.append(self.probabilities[order])
@@ -299,14 +303,14 @@ class Channel:
 
     def __repr__(self) -> str:
         sizes = f"states={len(self.states)} inputs={len(self.inputs)} outputs={len(self.outputs)}"
-        return f"<Channel {quoted(self.name)} {sizes}>"
+        return f"<Channel {quoted(self.title)} {sizes}>"
 
 
 def require_channel(channel: object) -> Channel:
     """Refuse anything but a channel, such as the name that `load` should have been given."""
     if isinstance(visible := getattr(channel, "visible", None), Channel):
         raise ZeroErrorError(
-            f"this needs a state that both ends see, and that of {quoted(visible.name)} is hidden "
+            f"this needs a state that both ends see, and that of {quoted(visible.title)} is hidden "
             "(in Python, the channel's `visible` has it in view)"
         )
     if not isinstance(channel, Channel):

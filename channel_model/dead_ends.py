@@ -37,11 +37,14 @@ def without_dead_ends(draft: Draft) -> tuple[Channel, str | None]:
         )
     except RowError as error:
         raise RowError(int(rows[error.row]), error.reason) from None
-    return channel, None if alive.all() else _note(draft.states, np.flatnonzero(~alive))
+    return channel, None if alive.all() else _removal_note(draft.states, np.flatnonzero(~alive))
 
 
 def _survivors(states: int, transitions: Integers) -> Mask:
-    """Which transitions are left. Each is looked at once, when the state that it enters dies."""
+    """Which transitions remain once every choice that can lead to a dead end is removed.
+
+    The search goes backward from the dead ends, so it looks at each transition at most once.
+    """
     state, input, _, next_state = transitions.T
     width = int(input.max(initial=0)) + 1
     choices, choice_of = np.unique(state * width + input, return_inverse=True)
@@ -63,7 +66,7 @@ def _survivors(states: int, transitions: Integers) -> Mask:
     return allowed[choice_of]
 
 
-def _note(states: Sequence[object], dead: Integers) -> str:
+def _removal_note(states: Sequence[object], dead: Integers) -> str:
     named = ", ".join(quoted(text_of(states[s])) for s in dead[:_MOST_NAMED])
     count = "1 dead end was" if len(dead) == 1 else f"{len(dead):,} dead ends were"
     return f"{count} removed ({named}{', …' * (len(dead) > _MOST_NAMED)})"

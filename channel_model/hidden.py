@@ -18,7 +18,7 @@ class HiddenChannel:
     It cannot be changed, and it equals any other with the same transitions and the same start.
 
     Attributes:
-        visible: The same channel with its state in view.
+        visible: The same channel with its state seen.
         start: The first state's label if both ends know it, or else None.
 
     Example:
@@ -38,6 +38,11 @@ class HiddenChannel:
     def name(self) -> str:
         """What results call the channel."""
         return self.visible.name
+
+    @property
+    def title(self) -> str:
+        """The name for a person to read, which is never empty."""
+        return self.visible.title
 
     @property
     def states(self) -> tuple[str, ...]:
@@ -76,7 +81,7 @@ class HiddenChannel:
     def __repr__(self) -> str:
         sizes = f"states={len(self.states)} inputs={len(self.inputs)} outputs={len(self.outputs)}"
         start = "unknown" if self.start is None else quoted(self.start)
-        return f"<HiddenChannel {quoted(self.name)} {sizes} start={start}>"
+        return f"<HiddenChannel {quoted(self.title)} {sizes} start={start}>"
 
 
 AnyChannel = Channel | HiddenChannel

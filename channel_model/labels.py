@@ -95,7 +95,7 @@ def check_text(labels: Sequence[str]) -> None:
 
 
 def _hashable(value: object) -> Hashable:
-    """A key that is the same for equal values. Other unhashable ones go by their text."""
+    """A dictionary key that is the same for equal values, such as two lists of the same items."""
     if type(value) in (int, str):
         return value
     if isinstance(value, list | np.ndarray):
@@ -112,6 +112,7 @@ def _hashable(value: object) -> Hashable:
 
 
 def _spellings(value: object) -> Iterator[str]:
+    """The labels that a value could stand for, its own text first: 1.0 may mean "1" or "True"."""
     with suppress(ValueError, OverflowError):  # a number too long to print, or not finite
         yield text_of(value) or EMPTY_WORD
         plain = _without_numpy(value)
@@ -128,12 +129,14 @@ def _without_numpy(value: object) -> object:
 
 
 def likeness(label: str) -> object:
-    """What is left of a label without its case, spaces, stray quotes, remark and number's form.
+    """A key that is equal for labels that were probably meant to be the same.
+
+    It ignores case, spaces, stray quotes, a trailing `#remark` and how a number is written.
 
     >>> likeness("Lost") == likeness("lost"), likeness("1.0") == likeness("1")
     (True, True)
     """
-    if label.isascii() and label.isalnum() and label[0].isalpha():  # the usual case, in short
+    if label.isascii() and label.isalnum() and label[0].isalpha():  # a short cut for a plain word
         return label.lower()
     text = label if label.isascii() else unicodedata.normalize("NFKC", label).replace("−", "-")
     text = _UNSEEN.sub("", text).casefold().lstrip("'").strip('"')
@@ -144,14 +147,14 @@ def likeness(label: str) -> object:
 
 
 def lookalikes(labels: Sequence[str]) -> list[tuple[str, str]]:
-    """The pairs of labels with one likeness."""
+    """The pairs of labels that were probably meant to be the same."""
     first: dict[object, str] = {}
     twins = ((first.setdefault(likeness(label), label), label) for label in labels)
     return [(twin, label) for twin, label in twins if twin != label]
 
 
 def warn_of_twins(kind: str, pairs: Sequence[tuple[str, str]]) -> None:
-    """A label typed in two ways counts as two, which can inflate the capacity."""
+    """Warn of labels that look alike. One typed in two ways can inflate the capacity."""
     if pairs:
         warn(f"the {kind} {list_pairs(pairs)} look alike but count as different")
 

@@ -94,7 +94,9 @@ def read_probabilities(chances: Sequence[object], rows: int) -> Probabilities:
 
 
 def distinct_objects(items: Sequence[object] | Objects) -> tuple[Offsets, Offsets]:
-    """Where each object first stands, and which one each item is. A large table has only a few.
+    """Like `np.unique` by identity: each object's first place, and each item's object's number.
+
+    A large table repeats a few probabilities, so each of them need be parsed only once.
 
     >>> distinct_objects(np.array([0.1, 0.2, 0.3]))[0].size
     3
@@ -136,17 +138,18 @@ def normalised(
     order = np.lexsort((rows, choices))
     starts = np.searchsorted(choices[order], np.arange(choices.max() + 2))
     first_rows = rows[order[starts[:-1]]]
-    sums, wholes = _sums(values[order], starts)
+    numerators, denominators = _sums(values[order], starts)
     rounded = []
-    for choice in np.flatnonzero(sums != wholes):
+    faulty = np.flatnonzero(numerators != denominators)
+    for choice in faulty:
         members = order[starts[choice] : starts[choice + 1]]
-        row, total = int(first_rows[choice]), Fraction(sums[choice], wholes[choice])
+        row, total = int(first_rows[choice]), Fraction(numerators[choice], denominators[choice])
         given = [typed[source] for source in rows[members]]
         has_floats = any(isinstance(value, float | np.floating) for value in given)
         if not (has_floats and abs(total - 1) < FLOAT_NOISE):
             rounded.append(f"the probabilities of {labels.describe(row)} sum to {_near_one(total)}")
-            if abs(total - 1) > _rounding(given):
-                hint = _likely_typo(row, first_rows[sums != wholes], labels)
+            if abs(total - 1) > _rounding_allowance(given):
+                hint = _likely_typo(row, first_rows[faulty], labels)
                 raise RowError(row, f"{rounded[-1]}, not 1{hint}")
         values[members] /= total
     if rounded:
@@ -157,23 +160,34 @@ def normalised(
 
 
 def _sums(values: Probabilities, starts: Offsets) -> tuple[Objects, Objects]:
-    """Each run's sum, as a numerator and a denominator. Integers add far faster than fractions."""
+    """Sum the values from each start to the next, and return the numerators and denominators.
+
+    Integers over a common denominator add far faster than fractions do.
+    """
     firsts, which = distinct_objects(values)
     ratios = [value.as_integer_ratio() for value in values[firsts]]
     tops, bottoms = np.array(ratios, dtype=object)[which].T
-    wholes = np.frompyfunc(math.lcm, 2, 1).reduceat(bottoms, starts[:-1])
-    return np.add.reduceat(tops * (wholes.repeat(np.diff(starts)) // bottoms), starts[:-1]), wholes
+    denominators = np.frompyfunc(math.lcm, 2, 1).reduceat(bottoms, starts[:-1])
+    scaled = tops * (denominators.repeat(np.diff(starts)) // bottoms)
+    return np.add.reduceat(scaled, starts[:-1]), denominators
 
 
-def _rounding(given: Sequence[object]) -> Fraction:
-    """Half a unit of each last digit typed. 0.5 counts as 0.50, unless all are alike."""
+def _rounding_allowance(given: Sequence[object]) -> Fraction:
+    """How far from 1 these probabilities could sum through rounding alone.
+
+    Each may be off by half a unit in its last typed digit. One decimal counts as two, so that
+    0.5 + 0.4 is refused, unless the values are all alike, as in 0.3 + 0.3 + 0.3.
+    """
     fewest = 1 if len(set(map(str, given))) == 1 else 2
     halves = (Fraction(1, 2 * 10 ** max(p, fewest)) for p in map(decimal_places, given) if p > 0)
     return max(_TEXT_NOISE, sum(halves, Fraction(0)))
 
 
 def _likely_typo(row: int, faulty_rows: Offsets, labels: RowLabels) -> str:
-    """A mistyped state or input moves a row to a choice of its own, so that two sums miss 1."""
+    """A hint if a similar state or input also has a faulty sum, or else "".
+
+    A mistyped label moves its row to a choice of its own, so that two sums miss 1.
+    """
     state, input = labels.choice(row)
     others = [labels.choice(other) for other in faulty_rows[:_MOST_SUSPECTS] if other != row]
     entered = {labels.states[s] for s in np.unique(labels.columns[3])}

@@ -65,7 +65,7 @@ class Problem:
         if self.is_hidden:
             raise ZeroErrorError(
                 f"{needed_by} needs a state that both ends see, and that of "
-                f"{quoted(self.channel.name)} is hidden: give --no-hidden to show it "
+                f"{quoted(self.channel.title)} is hidden: give --no-hidden to show it "
                 "(in Python, the channel's `visible` has it in view)"
             )
 
@@ -81,7 +81,7 @@ class Problem:
         """The lines that open a result. `first_state` is where its code or its bounds start."""
         says_where = first_state is not None and not self.is_hidden  # or else "Assumes" says it
         origin = f", from state {first_state}" if says_where else ""
-        return {"Channel": self.channel.name + origin, "Assumes": self.assumption}
+        return {"Channel": self.channel.title + origin, "Assumes": self.assumption}
 
     def as_json(self) -> Document:
         """The keys that the JSON of every result has."""

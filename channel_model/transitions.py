@@ -106,7 +106,10 @@ def _alphabet(values: Iterable[object], kind: str) -> list[str]:
 def _assembled(
     rows: RowLabels, outputs: list[str], chances: Sequence[object] | None, defined: int
 ) -> Parts:
-    """The states past the first `defined` are named only as next states."""
+    """Check numbered rows, drop those of probability 0, and pack the rest.
+
+    The first `defined` states are the channel's. Any others were named only as next states.
+    """
     states, inputs, columns = rows
     size = columns.shape[1]
     limits.STATES.check(len(states))
@@ -132,7 +135,7 @@ def _assembled(
     parts = Parts(tuple(states[:defined]), used_inputs, used_outputs, arrays, values)
     for kind in _KINDS:
         labels = getattr(parts, kind)
-        if EMPTY_WORD not in labels:  # beside it, 0 and 00 are words and not one number
+        if EMPTY_WORD not in labels:  # where ε is a label, 0 and 00 are different words
             warn_of_twins(kind, lookalikes(labels))
     return parts
 
@@ -159,7 +162,7 @@ def _warn_of_impossible_inputs(rows: RowLabels, possible: Offsets) -> None:
 
 
 def _sorted_labels(labels: list[str], column: Indices) -> tuple[tuple[str, ...], Indices]:
-    """Drop unused labels, and sort the rest."""
+    """The labels that the column uses, sorted, and the column renumbered to match."""
     used = sorted(np.flatnonzero(np.bincount(column)).tolist(), key=lambda n: sort_key(labels[n]))
     places = np.zeros(len(labels), dtype=np.int32)
     places[used] = np.arange(len(used))
@@ -169,7 +172,7 @@ def _sorted_labels(labels: list[str], column: Indices) -> tuple[tuple[str, ...],
 class TextColumns:
     """Rows that a reader holds by columns. Each cell is text, and no label is empty.
 
-    They are numbered as they are, since every pass over a large table misses the cache.
+    Such rows skip the checks of each cell, since every extra pass over a large table is slow.
     """
 
     def __init__(self, columns: list[list[str]]) -> None:
@@ -186,7 +189,7 @@ class TextColumns:
 def numbered_rows(
     rows: Iterable[Sequence[object]],
 ) -> tuple[RowLabels, list[str], Sequence[object] | None]:
-    """Number the labels in the order that they appear."""
+    """Number the labels as they appear. Return the rows, the outputs and any probabilities."""
     columns, chances = rows.parts() if isinstance(rows, TextColumns) else _labelled_columns(rows)
     states, inputs, outputs = (defaultdict[str, int](count().__next__) for _ in range(3))
     indices = np.array(list(map(numbered, columns, (states, inputs, outputs, states))))
@@ -221,7 +224,10 @@ def _columns(rows: Iterable[Sequence[object]]) -> tuple[list[list[object]], list
 
 
 def _check_shapes(batch: list[Sequence[object]], before: int, width: int) -> None:
-    """All rows have the width of the first, which is 4 or 5. `width` is 0 until that is known."""
+    """Refuse a row that is not as wide as the first, which must have 4 or 5 values.
+
+    `before` counts the rows of earlier batches, and `width` is theirs, or 0 if there were none.
+    """
     if width and set(map(type, batch)) == {tuple} and set(map(len, batch)) == {width}:
         return
     widths = (width,) if width else (4, 5)
@@ -235,7 +241,8 @@ def _check_shapes(batch: list[Sequence[object]], before: int, width: int) -> Non
 def _check_labels(batch: list[Sequence[object]], before: int) -> None:
     for number, row in enumerate(batch, before):
         for value in row[:4]:
-            if not value if isinstance(value, str) else value is None or is_missing(value):
+            is_empty = not value if isinstance(value, str) else value is None
+            if is_empty or is_missing(value):
                 raise RowError(number, f"a label is empty or missing: {quoted(value)}")
 
 
@@ -245,7 +252,10 @@ def numbered(column: list[str], numbers: Mapping[str, int]) -> Indices:
 
 
 def batches(items: Iterable[Item]) -> Iterator[list[Item]]:
-    """The items in order. If making one fails, those before it still come first."""
+    """The items in lists of `BATCH_SIZE`.
+
+    If the iterator raises, the items before that are yielded first, so an earlier fault is named.
+    """
     items = iter(items)
     while True:
         batch: list[Item] = []

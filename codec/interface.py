@@ -172,7 +172,7 @@ class BlockCode(Code[int]):
 
     def __repr__(self) -> str:
         return (
-            f"<{type(self).__name__} {self.channel.name!r} steps={self.steps} "
+            f"<{type(self).__name__} {self.channel.title!r} steps={self.steps} "
             f"start={self.start!r} messages={brief(self.messages)}>"
         )
 

@@ -165,7 +165,7 @@ class StreamCode(Code[bytes]):
 
     def __repr__(self) -> str:
         rate = f"guaranteed_rate={rounded_down(self.guaranteed_rate)}"
-        return f"<StreamCode {self.channel.name!r} start={self.start!r} {rate}>"
+        return f"<StreamCode {self.channel.title!r} start={self.start!r} {rate}>"
 
 
 def _as_file(message: Any) -> BinaryIO:

@@ -98,7 +98,7 @@ def draw(game: PairGame, ax: "Axes") -> None:
     is_seen = not game.problem.is_hidden
     key = "a double rim marks a positive state" if is_seen else "neither end sees the state"
     ax.set_title(
-        f"{printable(channel.name)}\ninput / output; {key}",
+        f"{printable(channel.title)}\ninput / output; {key}",
         fontsize=9,
         parse_math=False,
     )

@@ -46,7 +46,7 @@ def check_work_limit(work_limit: int | None) -> int | None:
 
 
 def listed(values: Iterable[Item]) -> list[Item]:
-    """Refuse a number or the like where a list belongs."""
+    """Return the values as a list, or refuse what is not iterable, such as a number."""
     if not isinstance(values, Iterable):
         raise ZeroErrorError(f"expected a list, not {quoted(values)}")
     return list(values)

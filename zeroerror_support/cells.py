@@ -45,10 +45,12 @@ def records(
     """The rows of delimited text without their padding, each with the line that it starts on.
 
     A quoted cell may span lines, but a quote in a comment never swallows the rows below it.
+    `before` counts the lines of the file that come before these.
     """
     numbered = enumerate(lines, before + 1)
 
-    def onward(start: int, line: str) -> Iterator[str]:
+    def lines_from(start: int, line: str) -> Iterator[str]:
+        """This line and the later ones, which the parser takes only while a quote is open."""
         yield line
         if not line.lstrip().startswith("#"):
             yield from (line for _, line in numbered)
@@ -60,7 +62,7 @@ def records(
             continue
         try:
             cells = (
-                split_line(onward(number, line), delimiter)
+                split_line(lines_from(number, line), delimiter)
                 if '"' in line
                 else line.split(delimiter)
             )

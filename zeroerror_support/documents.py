@@ -134,7 +134,10 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> Document:
 
 @contextmanager
 def collector_paused() -> Iterator[None]:
-    """For work that builds many lists or dicts and no cycles. It can halve the time."""
+    """Pause Python's garbage collector, for work that builds many lists or dicts and no cycles.
+
+    The collector scans all containers again and again as they pile up, which can double the time.
+    """
     was_on = gc.isenabled()
     gc.disable()
     try:

@@ -28,7 +28,7 @@ class KernelCache(FunctionCache):  # type: ignore[misc]
             found = super().load_overload(signature, context)
         except Exception:  # unpickling a damaged file can raise anything
             found = None
-            self._forget()
+            self._empty_the_index()
         if found is None:
             logging.getLogger("zeroerror.compiling").info("compiling %s", self._function.__name__)
         return found
@@ -38,9 +38,9 @@ class KernelCache(FunctionCache):  # type: ignore[misc]
         try:
             super().save_overload(signature, result)
         except Exception:
-            self._forget()  # or the index could name a file that still holds older code
+            self._empty_the_index()  # or the index could name a file that still holds older code
 
-    def _forget(self) -> None:
+    def _empty_the_index(self) -> None:
         with suppress(OSError):
             self.flush()
 

@@ -17,7 +17,7 @@ from zeroerror_support.files import PathLike, as_path, is_file
 _STDOUT, _STDERR = 1, 2
 _MOST_LINKS = 40
 
-_PAST_ANY_DATA = 2**31 - 2  # Windows keeps even readers from a locked byte, so lock one unused
+_LOCKED_BYTE = 2**31 - 2  # past any data, since Windows keeps even readers from a locked byte
 
 
 class _Stream(io.FileIO):
@@ -63,7 +63,7 @@ def replacing(path: PathLike) -> Iterator[BinaryIO]:
 
 
 def try_writing(path: PathLike) -> None:
-    """Raise now the error that `replacing` would raise after the work. It changes nothing."""
+    """Before long work, raise the error that `replacing` would raise after it. Change nothing."""
     with writing(path):
         given = as_path(path)
         if given.is_dir():
@@ -123,7 +123,10 @@ def _open_descriptor(path: Path) -> int | None:
 
 
 def lock(file: BinaryIO) -> bool:
-    """Take the lock, unless another holds it. Some cluster file systems have none to take."""
+    """Lock a file until it is closed or the process dies. Return False if another holds the lock.
+
+    Some cluster file systems have no locks, and there it returns True.
+    """
     try:
         _take_lock(file)
     except (BlockingIOError, PermissionError):
@@ -137,7 +140,7 @@ def _take_lock(file: BinaryIO) -> None:
     if sys.platform == "win32":
         import msvcrt
 
-        file.seek(_PAST_ANY_DATA)
+        file.seek(_LOCKED_BYTE)
         msvcrt.locking(file.fileno(), msvcrt.LK_NBLCK, 1)
     else:
         import fcntl

@@ -27,7 +27,10 @@ def stage(progress: Progress | None, number: int, stages: int) -> Progress:
 
 
 def report_closing(progress: Progress, gap: float, target: float) -> None:
-    """Report on bounds that are closing, by the tenths of a decimal digit that they share."""
+    """Report how far the gap between two bounds has shrunk toward its target.
+
+    Gaps shrink geometrically, so progress is counted in tenths of a decimal digit.
+    """
 
     def digits(distance: float) -> int:
         return round(-10 * math.log10(min(distance, 1)))

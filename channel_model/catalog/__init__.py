@@ -12,7 +12,7 @@ from fractions import Fraction
 from math import cos, log2, pi, sqrt
 from typing import NamedTuple, get_args
 
-from channel_model.catalog import constraints, dna, erasures, hidden, memoryless, paper
+from channel_model.catalog import constraints, dna, hidden, noisy
 from channel_model.channel import Channel
 from channel_model.hidden import AnyChannel, HiddenChannel
 from channel_model.probabilities import probability
@@ -43,21 +43,19 @@ _JOINED_BY = {"alphabet": "", "words": "+", "motifs": "+"}
 """The parameters that hold a list, which a user may have typed with commas."""
 
 CATALOG = {
-    "example1": Entry(paper.example1, "1/2, for 0 < p < 1", 1 / 2),
-    "example2": Entry(paper.example2, "log2((1 + sqrt(5))/2), for 0 < p < 1", _GOLDEN),
-    "example3": Entry(paper.example3, "log2 of the real root of x^3 - x^2 - 2x - 1", 1.102926179),
-    "cycle": Entry(memoryless.cycle, "log2(q/2) if q ≥ 4, else 0", log2(5 / 2)),
-    "typewriter": Entry(
-        memoryless.typewriter, "log2(q/spread) if q ≥ 2·spread, else 0", log2(26 / 3)
-    ),
-    "elias": Entry(memoryless.elias, "log2(5/2)", log2(5 / 2)),
-    "window-erasure": Entry(erasures.window_erasure, "(1 - erasures/window)·log2(q)", 3 / 5),
-    "burst-erasure": Entry(erasures.burst_erasure, "guard/(guard + burst)·log2(q)", 3 / 5),
+    "example1": Entry(noisy.example1, "1/2, for 0 < p < 1", 1 / 2),
+    "example2": Entry(noisy.example2, "log2((1 + sqrt(5))/2), for 0 < p < 1", _GOLDEN),
+    "example3": Entry(noisy.example3, "log2 of the real root of x^3 - x^2 - 2x - 1", 1.102926179),
+    "cycle": Entry(noisy.cycle, "log2(q/2) if q ≥ 4, else 0", log2(5 / 2)),
+    "typewriter": Entry(noisy.typewriter, "log2(q/spread) if q ≥ 2·spread, else 0", log2(26 / 3)),
+    "elias": Entry(noisy.elias, "log2(5/2)", log2(5 / 2)),
+    "window-erasure": Entry(noisy.window_erasure, "(1 - erasures/window)·log2(q)", 3 / 5),
+    "burst-erasure": Entry(noisy.burst_erasure, "guard/(guard + burst)·log2(q)", 3 / 5),
     "window-burst": Entry(
-        erasures.window_burst, "(window - erasures)/(window - erasures + burst)·log2(q)", 4 / 7
+        noisy.window_burst, "(window - erasures)/(window - erasures + burst)·log2(q)", 4 / 7
     ),
     "gilbert-elliott": Entry(
-        erasures.gilbert_elliott, "1/(run + 1), for probabilities inside (0, 1)", 1 / 4
+        noisy.gilbert_elliott, "1/(run + 1), for probabilities inside (0, 1)", 1 / 4
     ),
     "rll": Entry(constraints.rll, "log2(x), where x^-(d+1) + … + x^-(k+1) = 1", 0.517369576),
     "digital-sum": Entry(

@@ -29,7 +29,7 @@ def digital_sum(levels: int = 5) -> Rows:
 def forbidden_words(alphabet: str = "01", words: str = "11") -> Rows:
     """Letters of `alphabet` that never spell one of `words`, which are joined by +.
 
-    The state is the longest end of the past that starts a forbidden word, after a leading `_`.
+    A state's label is `_` and then the longest suffix of the past that begins one of the words.
     """
     moves = word_automaton(alphabet, set(filter(None, words.split("+"))))
     for past, options in moves.items():
@@ -37,14 +37,18 @@ def forbidden_words(alphabet: str = "01", words: str = "11") -> Rows:
 
 
 def word_automaton(alphabet: str, banned: set[str]) -> dict[str, dict[str, str]]:
-    """For each ending that a banned word could grow from, the ending after each allowed letter."""
+    """The automaton of the sequences that hold no banned word, as `moves[state][letter]`.
+
+    A state is the longest suffix of the past that is a prefix of a banned word, as in the method of
+    Aho and Corasick. The start is "". States from which no sequence can go on for ever are dropped.
+    """
     letters = list(dict.fromkeys(alphabet))
     if strange := set("".join(banned)) - set(letters):
         raise ZeroErrorError(f"{min(strange)!r} is not in the alphabet {quoted(alphabet)}")
     whole_number("the longest word's length", max(map(len, banned), default=0), 0, 1000)
     most_states = sum(map(len, banned)) + 1
     check_size(most_states, most_states * len(letters))
-    starts = {word[:end] for word in banned for end in range(len(word))} | {""}
+    prefixes = {word[:end] for word in banned for end in range(len(word))} | {""}
 
     moves: dict[str, dict[str, str]] = {}
     queue = [""]
@@ -52,9 +56,9 @@ def word_automaton(alphabet: str, banned: set[str]) -> dict[str, dict[str, str]]
         if past not in moves:
             moves[past] = {}
             for letter in letters:
-                tails = [(past + letter)[cut:] for cut in range(len(past) + 2)]
-                if banned.isdisjoint(tails):
-                    moves[past][letter] = next(tail for tail in tails if tail in starts)
+                suffixes = [(past + letter)[cut:] for cut in range(len(past) + 2)]
+                if banned.isdisjoint(suffixes):
+                    moves[past][letter] = next(each for each in suffixes if each in prefixes)
             queue += moves[past].values()
 
     _drop_dead_ends(moves)

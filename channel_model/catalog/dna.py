@@ -1,9 +1,9 @@
 """The rules that strands for DNA storage obey.
 
 Listing every window would take 4^window states. A state here keeps only what the rules look at:
-which of the last window − 1 letters were G or C, and the ending that a run or a motif could grow
-from. That is about 2^window. It is labelled like `SWWS_AA`, in the IUPAC codes S for G or C and W
-for A or T. The start, `_`, is the empty strand.
+its *history*, which of the last window − 1 letters were G or C, and its *ending*, the last letters
+that could grow into a forbidden run or motif. That makes about 2^window states. One is labelled
+like `SWWS_AA`, in the IUPAC codes S for G or C and W for A or T. The empty strand, `_`, is first.
 """
 
 import math
@@ -76,7 +76,7 @@ def _gc_counts(window: int, low: int | Fraction, high: int | Fraction) -> tuple[
 
 
 class _Rules(NamedTuple):
-    """A state is the number history·len(endings) + ending.
+    """The rules, as moves between states that are numbered history·len(endings) + ending.
 
     A history has a bit for each letter, set for G or C, below a leading 1 that shows its length.
     """
@@ -93,9 +93,10 @@ class _Rules(NamedTuple):
         history, ending = 2 * history[:, None] + _IS_GC, self.next_ending[ending]
         length = np.frexp(history)[1] - 1
         gc = np.bitwise_count(history) - 1
-        allowed = (ending >= 0) & (gc <= self.gc_high) & (length - gc <= self.window - self.gc_low)
-        kept = 1 << (self.window - 1)
-        history = np.where(length == self.window, kept + history % kept, history)
+        can_be_balanced = (gc <= self.gc_high) & (length - gc <= self.window - self.gc_low)
+        allowed = (ending >= 0) & can_be_balanced
+        leading_one = 1 << (self.window - 1)
+        history = np.where(length == self.window, leading_one + history % leading_one, history)
         return np.where(allowed, history * len(self.endings) + ending, -1)
 
     def fits(self) -> bool:
@@ -148,7 +149,7 @@ def _refuse_wide_window(rules: _Rules) -> None:
 
 
 def _endings(banned: set[str]) -> tuple[list[str], Integers]:
-    """The endings, the empty one first, and the table of the next one, with -1 if forbidden."""
+    """The endings, with "" first, and the table [ending, letter] of the next, or -1 for none."""
     moves = word_automaton(_LETTERS, banned)
     numbers = {ending: number for number, ending in enumerate(moves)}
     table = [[numbers[to[x]] if x in to else -1 for x in _LETTERS] for to in moves.values()]

@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from channel_model.arrays import owners
 from channel_model.channel import Channel
 from zeroerror_support import limits
 from zeroerror_support.arguments import listed
@@ -70,20 +69,17 @@ def from_array(
         return Channel.from_indices(labels[0], labels[1], labels[2], rows, chances, name)
     except RowError as error:
         index = places[error.row, 1:3] if dimensions == 2 else places[error.row]
-        hint = _hint(law, dimensions) if "sum to" in error.reason and law.dtype != object else ""
+        is_bad_sum = "sum to" in error.reason and law.dtype != object
+        hint = _why_sums_miss(law, dimensions) if is_bad_sum else ""
         raise ZeroErrorError(f"at index {index.tolist()}: {error.reason}{hint}") from None
 
 
 def to_array(channel: Channel) -> tuple[NDArray[Any], NDArray[np.intp]]:
-    """p[s,x,y,s′] in floats or booleans, and the order of the members among its entries."""
+    """p[s,x,y,s′] in floats or booleans, and the channel's members in the order of its entries."""
     a = channel.arrays
     shape = a.states, len(channel.inputs), len(channel.outputs), a.states
     limits.UNPACKED_BYTES.check(8 * shape[0] * shape[1] * shape[2] * shape[3])
-    outcome = owners(a.outcome_members)
-    state, input = a.outcome_states()[outcome], a.choice_input[a.member_choices()]
-    places = np.ravel_multi_index(
-        (state, input, a.outcome_output[outcome], a.outcome_next[outcome]), shape
-    )
+    places = np.ravel_multi_index(a.transitions(), shape)
     law = np.zeros(shape, dtype=bool if channel.probabilities is None else float)
     law.flat[places] = True if channel.probabilities is None else as_floats(channel.probabilities)
     return law, np.argsort(places)
@@ -107,6 +103,7 @@ def _numbers(values: ArrayLike, what: str) -> NDArray[Any]:
 
 
 def _targets(next_state: ArrayLike, possible: Mask) -> Integers:
+    """The next state of each possible entry of P[s,x,y]. The other entries may hold anything."""
     table = _numbers(next_state, "the next states")
     if table.shape != possible.shape:
         raise ZeroErrorError(
@@ -129,8 +126,8 @@ def _labels(given: Iterable[object] | None, size: int, kind: str) -> list[object
     return labels
 
 
-def _hint(law: NDArray[Any], dimensions: int) -> str:
-    """Say if the sums would be right with the axes in another order."""
+def _why_sums_miss(law: NDArray[Any], dimensions: int) -> str:
+    """A hint for an array whose sums are not 1: it may be transposed, or meant as booleans."""
     for axes in [(1,)] if dimensions < 4 else [(0, 1), (1, 3), (0, 2), (0, 3), (1, 2)]:
         if np.allclose(law.astype(float).sum(axis=axes), 1, atol=0.02):
             if dimensions == 2:

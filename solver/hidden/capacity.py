@@ -142,4 +142,4 @@ class HiddenCapacity(ProvedCapacity):
         return Table(["belief", "usable inputs"], rows)
 
     def __repr__(self) -> str:
-        return f"<HiddenCapacity {self.channel.name!r}: {self.lower!r} ≤ C₀ ≤ {self.upper!r}>"
+        return f"<HiddenCapacity {self.channel.title!r}: {self.lower!r} ≤ C₀ ≤ {self.upper!r}>"

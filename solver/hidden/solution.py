@@ -109,7 +109,7 @@ class HiddenSolution:
         return Solution(self.channel.visible, self.steps)
 
     def __repr__(self) -> str:
-        return f"<HiddenSolution {self.channel.name!r} steps={self.steps}>"
+        return f"<HiddenSolution {self.channel.title!r} steps={self.steps}>"
 
 
 def solve_hidden(

@@ -104,16 +104,16 @@ def ordinary_capacity(
         >>> round(ze.ordinary_capacity(ze.load("example1:p=0.5")).lower, 6)
         0.666667
     """
-    from solver.ordinary.search import end_components, maximise
+    from solver.ordinary.search import end_components, maximise  # SciPy is slow to import
 
     tolerance = check_tolerance(tolerance)
     if require_channel(channel).probabilities is None:
         raise ZeroErrorError("the ordinary capacity needs probabilities, and this channel has none")
     parts = end_components(channel)
     lower, upper = _bounds(parts, *maximise(parts, tolerance / 4, reporter(progress)))
-    final = np.flatnonzero(parts.final)
-    worst = final[upper[final].argmin()]
-    least, most = max(float(lower[final].min()), 0.0), float(upper[worst])
+    closed = np.flatnonzero(parts.is_closed)
+    worst = closed[upper[closed].argmin()]
+    least, most = max(float(lower[closed].min()), 0.0), float(upper[worst])
     warn_if_open("the ordinary capacity", most - least, tolerance)
     start = channel.states[parts.states[np.argmax(parts.component == worst)]]
     return OrdinaryCapacity(least, most, most - least <= tolerance, start, bool(lower.max() > most))
@@ -121,7 +121,7 @@ def ordinary_capacity(
 
 def _bounds(parts: "Components", policy: Floats, h: Floats) -> tuple[Floats, Floats]:
     """Each component's lower and upper bound."""
-    lower, upper = np.full(len(parts.final), np.inf), np.full(len(parts.final), -np.inf)
+    lower, upper = np.full(len(parts.is_closed), np.inf), np.full(len(parts.is_closed), -np.inf)
     with precision():
         for state, component in enumerate(parts.component):
             gains, mean = _gains(parts, state, policy, h)
@@ -138,7 +138,7 @@ def _gains(parts: "Components", state: int, policy: Floats, h: Floats) -> tuple[
     moves = [
         [
             (parts.outcome[t], _ball(parts.exact[t]), arb(h[parts.target[t]]) - h[state])
-            for t in range(parts.choice_moves[c], parts.choice_moves[c + 1])
+            for t in range(parts.choice_transitions[c], parts.choice_transitions[c + 1])
         ]
         for c in choices
     ]

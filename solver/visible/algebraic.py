@@ -41,7 +41,10 @@ def perron_root(matrix: fmpq_mat) -> Root:
 
 @dataclass(frozen=True)
 class Algebraic:
-    """A rational polynomial in λ, of lower degree than λ's own, so that 0 has one spelling."""
+    """A number of the field ℚ(λ), as a rational polynomial in λ.
+
+    Its degree is below that of λ's minimal polynomial, so only the zero polynomial stands for 0.
+    """
 
     root: Root
     polynomial: fmpq_poly
@@ -99,6 +102,7 @@ def closed_form(polynomial: list[int]) -> str | None:
 
 
 def _quadratic_root(a: int, b: int, c: int) -> str:
+    """The greater root of ax² + bx + c, as text in lowest terms."""
     discriminant = b * b - 4 * a * c
     outside = prod(int(prime) ** (times // 2) for prime, times in fmpz(discriminant).factor())
     common = gcd(b, outside, 2 * a)

@@ -197,7 +197,7 @@ class Capacity(ProvedCapacity):
 
     def __repr__(self) -> str:
         start = "" if self.start is None else f" from {self.start!r}"
-        return f"<Capacity {self.channel.name!r}{start}: {self.lower!r} ≤ C₀ ≤ {self.upper!r}>"
+        return f"<Capacity {self.channel.title!r}{start}: {self.lower!r} ≤ C₀ ≤ {self.upper!r}>"
 
 
 class StartCapacity(Capacity):
@@ -243,13 +243,13 @@ class StartCapacity(Capacity):
         """
         if self._best is None:
             return [1, -1]
-        rivals = [stage for stage in self.stages if stage.growth.upper >= self.lower]
-        if not all(_is_small(stage.part.arrays) for stage in rivals):
+        contenders = [stage for stage in self.stages if stage.growth.upper >= self.lower]
+        if not all(_is_small(stage.part.arrays) for stage in contenders):
             return None
         from solver.visible.polynomial import coefficients, cover_root, least_root
 
         root = least_root(self.part, self._best.growth.proof)
-        ceilings = (cover_root(s.part.channel(self.channel), s.growth.proof) for s in rivals)
+        ceilings = (cover_root(s.part.channel(self.channel), s.growth.proof) for s in contenders)
         if root is None or any(ceiling is None or root < ceiling for ceiling in ceilings):
             return None
         return coefficients(root)
@@ -262,6 +262,6 @@ class StartCapacity(Capacity):
 
 
 def _is_small(a: Arrays) -> bool:
-    """Whether a minimal polynomial is worth trying for."""
+    """Whether a channel is small enough to try for its minimal polynomial."""
     widths = np.diff(a.state_choices)
     return len(widths) <= POLYNOMIAL_STATES and int((widths**2).sum()) <= POLYNOMIAL_PAIRS

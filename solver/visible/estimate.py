@@ -113,7 +113,7 @@ class FloatSolution:
         }
 
     def __repr__(self) -> str:
-        return f"<FloatSolution {self.channel.name!r} steps={self.steps}>"
+        return f"<FloatSolution {self.channel.title!r} steps={self.steps}>"
 
 
 def solve_float(channel: Channel, steps: int, *, progress: Progress | None = None) -> FloatSolution:
@@ -138,7 +138,7 @@ def solve_float(channel: Channel, steps: int, *, progress: Progress | None = Non
 
 
 def by_input(channel: Channel, state: object, per_choice: Floats) -> dict[str, float]:
-    """One state's part of an array over all choices."""
+    """One state's entries in an array over all choices, keyed by the labels of its inputs."""
     s, a = channel.index(state), channel.arrays
     choices = range(a.state_choices[s], a.state_choices[s + 1])
     return {channel.inputs[a.choice_input[c]]: float(per_choice[c]) for c in choices}

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from solver.visible.search.search import Proposal
 
 # A state has fewer than 2¹⁴ inputs, so with these sizes every sum fits in 63 bits.
-_BITS = 47
+_MANTISSA_BITS = 47
 _MOST_GROWTH_BITS = 14
 _FRACTION_BITS = 60
 
@@ -30,9 +30,13 @@ FINEST_SEARCH = 2e-14
 class Proof(NamedTuple):
     """Both bounds on λ = 2^C₀, for w = mantissa · 2^exponent.
 
-    Lower: `packing` gives each choice a feasible u, in units of its state's 2^exponent, with
-    Σu ≥ `lower`·w(s). Upper: `weights` on the `outcomes` of the `core` states stay in the core;
-    divided by their least cover of an input, they give Σ z·w(s′) ≤ `upper`·w(s).
+    Attributes:
+        packing: The u of claim 2 for each choice, in units of its state's 2^exponent.
+        lower: The growth that u proves: Σu ≥ `lower`·w(s) in every state.
+        core: The set A of claim 3, which is the slowest states.
+        outcomes: The outcomes that carry z. They leave states of the core, and stay in it.
+        weights: Their z, before it is divided by the least total that an input of its state gets.
+        upper: The growth that z proves: Σ z·w(s′) ≤ `upper`·w(s) in every state of the core.
     """
 
     mantissa: Integers
@@ -47,17 +51,18 @@ class Proof(NamedTuple):
 
 def prove(a: Arrays, found: "Proposal") -> Proof:
     """Round a proposal, and work out what it proves."""
-    mantissa = np.ldexp(found.w.mantissa, _BITS).astype(np.int64)
+    mantissa = np.ldexp(found.w.mantissa, _MANTISSA_BITS).astype(np.int64)
     exponent = found.w.exponent - found.w.exponent.min()
     totals = mantissa * np.exp2(np.minimum(found.rates, _MOST_GROWTH_BITS))
     suggested = (found.policy * np.repeat(totals, np.diff(a.state_choices))).astype(np.int64)
     packing = _trimmed(a, mantissa, exponent, suggested)
     sums = np.add.reduceat(packing, a.state_choices[:-1])
-    lower = ((_long(sums) << _FRACTION_BITS) // _long(mantissa)).min()
+    lower = ((_python_ints(sums) << _FRACTION_BITS) // _python_ints(mantissa)).min()
 
     inside = found.core[found.cover.source] & found.core[found.cover.target]
     outcomes = found.cover.outcome[inside]
-    weights = np.rint(np.ldexp(np.minimum(found.cover.weight[inside], 1), _BITS)).astype(np.int64)
+    capped = np.minimum(found.cover.weight[inside], 1)
+    weights = np.rint(np.ldexp(capped, _MANTISSA_BITS)).astype(np.int64)
     upper = _covered_growth(a, mantissa, exponent, found.core, outcomes, weights)
     unit = Fraction(1, 2**_FRACTION_BITS)
     return Proof(
@@ -66,7 +71,7 @@ def prove(a: Arrays, found: "Proposal") -> Proof:
 
 
 def _trimmed(a: Arrays, mantissa: Integers, exponent: Integers, packing: Integers) -> Integers:
-    """Take each overfull group's excess from every one of its members."""
+    """Make u feasible: where a group's sum passes w(s′), take the excess from each member."""
     rise = exponent[a.outcome_next] - exponent[a.outcome_states()]
     room = mantissa[a.outcome_next] << np.clip(rise, 0, _MOST_GROWTH_BITS + 1)
     room >>= np.clip(-rise, 0, 63)
@@ -85,7 +90,7 @@ def _covered_growth(
     outcomes: Integers,
     weights: Integers,
 ) -> int:
-    """The greatest Σ z·w(s′) / w(s) in the core, rounded up to whole units."""
+    """The greatest Σ z·w(s′) / w(s) in the core, rounded up, in units of 2^-_FRACTION_BITS."""
     everywhere = np.zeros(len(a.outcome_next), dtype=np.int64)
     everywhere[outcomes] = weights
     covers = np.zeros(len(a.choice_input), dtype=np.int64)
@@ -96,12 +101,12 @@ def _covered_growth(
 
     source, target = a.outcome_states()[outcomes], a.outcome_next[outcomes]
     rise = np.maximum(exponent[target] - exponent[source] + _FRACTION_BITS, 0)
-    terms = _long(weights) * _long(mantissa[target]) << _long(rise)
+    terms = _python_ints(weights) * _python_ints(mantissa[target]) << _python_ints(rise)
     sums = np.add.reduceat(terms, np.searchsorted(source, np.flatnonzero(core)))
-    return int((-(-sums // (_long(least) * _long(mantissa[core])))).max())
+    return int((-(-sums // (_python_ints(least) * _python_ints(mantissa[core])))).max())
 
 
-def _long(numbers: Integers) -> Objects:
+def _python_ints(numbers: Integers) -> Objects:
     return numbers.astype(object)
 
 

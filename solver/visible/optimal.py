@@ -65,7 +65,7 @@ class OptimalSolution:
         return count_table("M", self.M, self.channel, self.steps).html(repr(self))
 
     def __repr__(self) -> str:
-        return f"<OptimalSolution {self.channel.name!r} steps={self.steps}>"
+        return f"<OptimalSolution {self.channel.title!r} steps={self.steps}>"
 
 
 def solve_optimal(

@@ -15,12 +15,16 @@ from zeroerror_support.compiling import compiled
 
 
 def solve_pair_game(a: Arrays, steer_only: bool) -> tuple[Indices, Indices]:
-    """Each state's level and pair. With `steer_only`, inputs may differ only at level 1."""
+    """Each state's level, or 0 if it is never won, and the pair of choices that wins it.
+
+    `steer_only` gives the paper's test: the two messages send the same input until level 1.
+    """
     first_pair = np.append(0, np.cumsum(np.diff(a.state_choices) ** 2))
     limits.INPUT_PAIRS.check(int(first_pair[-1]))
     arrivals, first_arrival = grouped(a.outcome_next, a.states)
     escapes = (np.diff(a.outcome_members) ** 2).sum()
-    work = escapes + min(escapes, first_pair[-1]) + 10 * a.states  # a pair with none ends a scan
+    # The scan for a winning pair stops at the first with no escape, so the escapes bound it too.
+    work = escapes + min(escapes, first_pair[-1]) + 10 * a.states
     search = _search.for_work(work)
     return search(a, first_pair, a.outcome_states(), arrivals, first_arrival, steer_only)
 
@@ -34,7 +38,11 @@ def _search(
     first_arrival: Offsets,
     steer_only: bool,
 ) -> tuple[Indices, Indices]:
-    """`arrivals` lists the outcomes by the state they lead to, and `origins` the one they leave."""
+    """Count each pair's escapes, and close them level by level.
+
+    State s's pairs are numbered from `first_pair[s]`. `origins` has the state that each outcome
+    leaves. `arrivals` lists the outcomes by the state that they lead to, from `first_arrival`.
+    """
     states = len(first_pair) - 1
     escapes = np.zeros(first_pair[-1], dtype=np.int32)
     levels = np.zeros(states, dtype=np.int32)
@@ -44,14 +52,14 @@ def _search(
         """Add to the escapes of each pair in an outcome's group. Has one of them none left?"""
         s = origins[outcome]
         width, end = a.state_choices[s + 1] - a.state_choices[s], a.outcome_members[outcome + 1]
-        trapped = False
+        has_no_escape = False
         for i in range(a.outcome_members[outcome], end):
             for j in range(i, i + 1 if equal_only else end):
                 pair = first_pair[s] + a.member_choice[i] * width + a.member_choice[j]
                 escapes[pair] += change
                 if escapes[pair] == 0:
-                    trapped = True
-        return trapped
+                    has_no_escape = True
+        return has_no_escape
 
     def choose_pair(s: int) -> bool:
         """Take the first pair of distinct inputs with no escape. Saved codes depend on this."""

@@ -22,7 +22,11 @@ UNRANKED = -1
 
 
 class Restriction(NamedTuple):
-    """The part's own arrays, and the place in the whole of each state, choice and outcome."""
+    """The part of a channel that is left when some of its choices are never made.
+
+    The part has its own `arrays`. `states`, `choices` and `outcomes` give the number that each of
+    its own has in the whole channel.
+    """
 
     arrays: Arrays
     states: Offsets
@@ -33,21 +37,13 @@ class Restriction(NamedTuple):
         """The part as a channel of its own, with the same labels."""
         if len(self.choices) == len(whole.arrays.choice_input):
             return whole
-        a = self.arrays
-        outcome = owners(a.outcome_members)
-        columns = [
-            a.outcome_states()[outcome],
-            a.choice_input[a.member_choices()],
-            a.outcome_output[outcome],
-            a.outcome_next[outcome],
-        ]
         states = [whole.states[s] for s in self.states]
-        rows = np.stack(columns, axis=1)
+        rows = np.stack(self.arrays.transitions(), axis=1)
         return Channel.from_indices(states, whole.inputs, whole.outputs, rows, name=whole.name)
 
 
 def restrict(a: Arrays, kept: Mask) -> Restriction:
-    """Keep these choices, none of which may lead to a state that keeps none."""
+    """Restrict a channel to the `kept` choices. Each state that they lead to must keep one too."""
     choices, owner = np.flatnonzero(kept), owners(a.state_choices)
     states = np.unique(owner[choices]).astype(np.int64)
     place = np.zeros(a.states, dtype=np.int32)
@@ -73,14 +69,14 @@ def restrict(a: Arrays, kept: Mask) -> Restriction:
 
 
 def staying_in(a: Arrays, inside: Mask) -> Mask:
-    """The choices of these states whose outcomes all lead to these states."""
+    """Mark the choices that are made in a state `inside`, and can lead only to such states."""
     kept = inside[owners(a.state_choices)]
     kept[a.member_choices()[~inside[a.member_next()]]] = False
     return kept
 
 
 def reachable(a: Arrays, kept: Mask, start: int) -> Mask:
-    """Of these choices, the ones in the states that they can lead to from a start."""
+    """Mark the `kept` choices of the states that kept choices can reach from the start."""
     from scipy.sparse import csr_array
     from scipy.sparse.csgraph import breadth_first_order
 
@@ -98,11 +94,12 @@ class Peeling:
     Attributes:
         kept: The choices that cannot lead to a state with a rank.
         ranks: Each state's rank, or UNRANKED while it has a choice that is kept.
-        stalls: For each state in which Nature can stall, the outcome by which it does.
+        stalls: For each state in which Nature can stall for ever, the outcome by which it does:
+            one that every kept choice can cause, so that the receiver learns nothing.
     """
 
     def __init__(self, a: Arrays, confusing: Mask) -> None:
-        """Set aside all states whose capacity is 0, in exact steps. The confusing ones go first."""
+        """Set aside the states whose capacity is 0: those that lose the pair game, then stalls."""
         self._arrays = a
         self.kept = np.ones(len(a.choice_input), dtype=bool)
         self.ranks = np.full(a.states, UNRANKED)
@@ -111,14 +108,17 @@ class Peeling:
         self._owner = owners(a.state_choices)
         by_arrival, self._first_arrival = grouped(a.member_next(), a.states)
         self._arriving = a.member_choices()[by_arrival]
-        if confusing.any():  # or else the pair game sends a bit from every state, again and again
+        if confusing.any():  # if no state loses the pair game, every capacity is positive
             self.set_aside(np.flatnonzero(confusing))
             while self.kept.any() and (stalls := self._stalls()):
                 self.stalls |= stalls
                 self.set_aside(np.array(list(stalls)))
 
     def set_aside(self, states: Offsets) -> None:
-        """Give these states the next rank, and later ones to those that this leaves no choice."""
+        """Give these states the next rank, and drop the choices that can lead to them.
+
+        A state that this leaves with no choice is set aside in turn, with a later rank.
+        """
         a = self._arrays
         while len(states):
             self.ranks[states], self._rank = self._rank, self._rank + 1
@@ -131,7 +131,7 @@ class Peeling:
             states = losers[self._choices_left[losers] == 0].astype(np.int64)
 
     def _stalls(self) -> dict[int, int]:
-        """The cycles of outcomes that every kept choice can cause. On them nothing is learnt."""
+        """Find the cycles of outcomes that every kept choice can cause, as {state: outcome}."""
         from solver.visible.search.classes import classes
 
         part = restrict(self._arrays, self.kept)
@@ -143,7 +143,7 @@ class Peeling:
         return dict(zip(states.tolist(), outcomes.tolist(), strict=True))
 
     def copy(self) -> Self:
-        """A peeling that goes its own way from here."""
+        """A copy that can be peeled further without changing this one."""
         twin = copy.copy(self)
         for name in ("kept", "ranks", "_choices_left"):
             setattr(twin, name, getattr(self, name).copy())
@@ -160,7 +160,10 @@ class Stage(NamedTuple):
 def stages(
     a: Arrays, peeling: Peeling, start: int | None, tolerance: float, progress: Progress
 ) -> Iterator[Stage]:
-    """Go on peeling until the start has a rank or, given None, until every state has."""
+    """Find the slowest states that are left and set them aside, again and again.
+
+    It ends once the start has a rank or, if the start is None, once every state has.
+    """
     while peeling.kept.any() if start is None else peeling.ranks[start] == UNRANKED:
         part = restrict(a, peeling.kept if start is None else reachable(a, peeling.kept, start))
         growth = least_growth(part.arrays, tolerance, progress)

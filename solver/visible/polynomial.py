@@ -1,10 +1,13 @@
 """The minimal polynomial of λ = 2^C₀, proved exactly.
 
-Nature's cover is a non-negative rational matrix M with T(w) ≤ Mw. So λ is at most the Perron root
-μ of any closed class of M. To show λ ≥ μ it takes a w > 0 with T(w) ≥ μw, and that w is sought in
-the field ℚ(μ): start from the search's w, and wherever T(w)(s) < μ·w(s), lower w(s) to make the
-two equal under the cover there. This is policy iteration, so it ends. It ends with the proof,
-unless it meets a closed class that grows more slowly, and then starts again from that class.
+Let T be one step of the dynamic program. A dual solution z of each state's program, a *cover*,
+gives a non-negative rational matrix M(s,s′) = Σᵧ z(y,s′) with T(w) ≤ Mw for every w.
+
+So λ is at most the Perron root μ of any closed class of M. To show λ ≥ μ it takes a w > 0 with T(w)
+≥ μw, and that w is sought in the field ℚ(μ): start from the search's w, and wherever T(w)(s) <
+μ·w(s), lower w(s) to make the two equal under the cover there. This is policy iteration, so it
+ends. It ends with the proof, unless it meets a closed class that grows more slowly, and then starts
+again from that class.
 """
 
 from collections.abc import Sequence
@@ -29,10 +32,11 @@ Matrix = dict[int, dict[int, Fraction]]
 """Some rows of M, each from next state to weight."""
 
 _Packings = list[tuple[Program, list[int]]]
+"""Each state's program, and the next state of each of its outcomes."""
 
 
 class _TooHard(Exception):
-    pass
+    """The work limit is spent."""
 
 
 def coefficients(root: Root) -> list[int]:
@@ -43,21 +47,21 @@ def coefficients(root: Root) -> list[int]:
 def least_root(channel: Channel, proof: Proof) -> Root | None:
     """λ, the least growth rate of W, exactly. None past the work limit."""
     with suppress(_TooHard):
-        return _prove(programs(channel), _whole_numbers(proof), _Solver())
+        return _proved_root(programs(channel), _w_in_integers(proof), _LimitedSolver())
     return None
 
 
 def cover_root(channel: Channel, proof: Proof) -> Root | None:
     """An exact upper bound on the growth from the core, or None if none is found."""
     with suppress(_TooHard):
-        cover = _cover(programs(channel), _whole_numbers(proof), _Solver())
+        cover = _best_cover(programs(channel), _w_in_integers(proof), _LimitedSolver())
         core = np.flatnonzero(proof.core).tolist()
         if all(proof.core[to] for state in core for to in cover[state]):
             return perron_root(_block(cover, core, core))
     return None
 
 
-class _Solver:
+class _LimitedSolver:
     """Solves programs until the work limit is spent."""
 
     def __init__(self) -> None:
@@ -74,38 +78,40 @@ class _Solver:
             raise _TooHard
 
 
-def _whole_numbers(proof: Proof) -> list[int]:
+def _w_in_integers(proof: Proof) -> list[int]:
     return [int(m) << int(e) for m, e in zip(proof.mantissa, proof.exponent, strict=True)]
 
 
-def _cover(packings: _Packings, w: list[int], solve: _Solver) -> Matrix:
-    """The M that is best for Nature against this w."""
+def _best_cover(packings: _Packings, w: list[int], solve: _LimitedSolver) -> Matrix:
+    """The M with Mw = T(w), from the optimal dual solutions at this w."""
     return {
-        state: _row(program, solve(program, [w[to] for to in targets])[0], targets)
+        state: _cover_row(program, solve(program, [w[to] for to in targets])[0], targets)
         for state, (program, targets) in enumerate(packings)
     }
 
 
-def _prove(packings: _Packings, start: list[int], solve: _Solver) -> Root:
-    root = _slowest_class(_cover(packings, start, solve), len(start))
+def _proved_root(packings: _Packings, start: list[int], solve: _LimitedSolver) -> Root:
+    """The policy iteration described above. `lowered` has M's rows where w has been lowered."""
+    root = _slowest_class(_best_cover(packings, start, solve), len(start))
     assert root is not None, "a full matrix has a closed class"
     lowered: Matrix = {}
     while True:
-        w = _balanced(lowered, start, root)
+        w = _solve_rows(lowered, start, root)
         assert all(value > value * 0 for value in w), "every lowered state reaches one that is not"
-        short = {}
+        too_slow = {}
         for state, (program, targets) in enumerate(packings):
             basis, point = solve(program, [w[to] for to in targets])
             if w[state].times_root() * basis.denominator > total(point):
-                short[state] = _row(program, basis, targets)
-        if not short:
+                too_slow[state] = _cover_row(program, basis, targets)
+        if not too_slow:
             return root
-        lowered |= short
+        lowered |= too_slow
         if slower := _slowest_class(lowered, len(start)):
             root, lowered = slower, {}
 
 
-def _row(program: Program, basis: AnyBasis, targets: list[int]) -> dict[int, Fraction]:
+def _cover_row(program: Program, basis: AnyBasis, targets: list[int]) -> dict[int, Fraction]:
+    """One state's row of M: the dual prices of its outcomes, summed by next state."""
     row: dict[int, Fraction] = {}
     for outcome, price in basis.prices(program.total).items():
         if outcome >= 0 and price:
@@ -127,7 +133,7 @@ def _block(rows: Matrix, sources: list[int], targets: list[int]) -> fmpq_mat:
     return fmpq_mat(len(sources), len(targets), [fmpq(*e.as_integer_ratio()) for e in entries])
 
 
-def _balanced(rows: Matrix, start: list[int], root: Root) -> list[Algebraic]:
+def _solve_rows(rows: Matrix, start: list[int], root: Root) -> list[Algebraic]:
     """A multiple of the w that has μw = Mw on these rows, and equals `start` elsewhere.
 
     With p the characteristic polynomial of the block B on these rows, Horner's rule gives the

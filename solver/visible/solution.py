@@ -189,7 +189,9 @@ class Solution:
 
     def __repr__(self) -> str:
         lower, upper = self.bounds()
-        return f"<Solution {self.channel.name!r} steps={self.steps}: {between(lower, 'C₀', upper)}>"
+        return (
+            f"<Solution {self.channel.title!r} steps={self.steps}: {between(lower, 'C₀', upper)}>"
+        )
 
 
 def bounds_fields(game: Positivity, bounds: Bounds, kind: str) -> Fields:

@@ -85,3 +85,19 @@ def test_bad_rows(rows, cause):
 def test_bad_indices(transitions):
     with pytest.raises(ze.ZeroErrorError, match=r"index|integers"):
         ze.Channel.from_indices(["s"], ["x"], ["y"], transitions)
+
+
+def test_a_nameless_channel_prints_as_unnamed(cli):
+    channel = ze.Channel([("s", 0, 0, "s"), ("s", 1, 1, "s")])
+    hidden = ze.hidden(channel)
+    for each in (
+        channel,
+        hidden,
+        ze.capacity(channel),
+        ze.solve(channel, 1),
+        ze.PaperCode(channel, 1),
+    ):
+        assert "'unnamed'" in repr(each)
+    ze.save(channel, "nameless.json")
+    assert cli("capacity nameless.json").out.split()[:2] == ["Channel", "unnamed"]
+    assert ze.load("nameless.json").name == ""

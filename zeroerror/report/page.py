@@ -56,7 +56,7 @@ class Report:
         )
 
     def __repr__(self) -> str:
-        return f"<Report {quoted(self.channel.name)} left_out={list(self.left_out)}>"
+        return f"<Report {quoted(self.channel.title)} left_out={list(self.left_out)}>"
 
 
 def report(

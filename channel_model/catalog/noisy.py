@@ -1,11 +1,55 @@
-"""Channels that lose symbols, within a limit on how often."""
+"""Noisy channels whose state is seen: the paper's examples, memoryless ones, and erasures."""
 
 from collections.abc import Callable
 from fractions import Fraction
+from itertools import product
 from math import comb
 
 from channel_model.catalog.rows import HALF, LONGEST_WINDOW, Rows, check_size, window_moves
 from zeroerror_support.arguments import whole_number
+
+
+def example1(p: Fraction = HALF) -> Rows:
+    """State 0 is pure noise and leads to state 1, which is clean and stays with probability p."""
+    for x, y in product("01", "01"):
+        yield 0, x, y, 1, HALF
+    for x in "01":
+        yield 1, x, x, 0, 1 - p
+        yield 1, x, x, 1, p
+
+
+def example2(p: Fraction = HALF) -> Rows:
+    """The state is the last output. In state 0, input 0 gets through with probability p."""
+    yield from [(0, 0, 0, 0, p), (0, 0, 1, 1, 1 - p), (0, 1, 1, 1, 1)]
+    yield from [(1, 0, 0, 0, 1), (1, 1, 1, 1, 1)]
+
+
+def example3() -> Rows:
+    """A perfect, a good and a bad state, rebuilt from the paper's Bellman equation."""
+    yield from ((0, x, x, x) for x in range(3))
+    yield from ((1, 0, y, to) for y, to in product((1, 2), (0, 2)))
+    yield from [(1, 1, 1, 2), (1, 2, 2, 0)]
+    yield from ((2, x, y, to) for x, y, to in product((0, 1), range(3), (0, 2)))
+    yield from ((2, 2, y, 0) for y in range(3))
+
+
+def typewriter(q: int = 26, spread: int = 3) -> Rows:
+    """A noisy typewriter: key x prints one of the `spread` letters from x on, modulo q."""
+    check_size(1, whole_number("q", q, 1) * whole_number("spread", spread, 1, q), q)
+    chance = Fraction(1, spread)
+    for x, slip in product(range(q), range(spread)):
+        yield 0, x, (x + slip) % q, 0, chance
+
+
+def cycle(q: int = 5) -> Rows:
+    """Input x comes out as x or x + 1 modulo q. With q = 5 it is Shannon's pentagon."""
+    yield from typewriter(whole_number("q", q, 2), 2)
+
+
+def elias() -> Rows:
+    """Elias's channel: a triangle and one clean input. Without feedback it carries only 1 bit."""
+    yield from cycle(3)
+    yield 0, 3, 3, 0, 1
 
 
 def window_erasure(window: int = 5, erasures: int = 2, q: int = 2) -> Rows:

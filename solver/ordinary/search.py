@@ -17,8 +17,7 @@ from scipy.sparse.linalg import splu
 from channel_model.arrays import owners
 from channel_model.channel import Channel
 from channel_model.probabilities import Probabilities
-from solver.visible.search.chains import values
-from solver.visible.search.classes import classes
+from solver.visible.search.chains import classes, values
 from zeroerror_support.array_types import Floats, Indices, Mask, Offsets
 from zeroerror_support.progress import Progress, report_closing
 

@@ -118,9 +118,11 @@ class Capacity(ProvedCapacity):
         """
         if self.growth is None:
             return None
-        from solver.visible.search.search import level
+        from solver.visible.search.search import solve_bellman
 
-        w = level(self.part.arrays, self.growth.proposal, max(self.tolerance, FINEST_BELLMAN))
+        w = solve_bellman(
+            self.part.arrays, self.growth.proposal, max(self.tolerance, FINEST_BELLMAN)
+        )
         if w is None:
             return None
         g = w.log2_over(w.at(np.array([w.log2().argmin()]))).tolist()

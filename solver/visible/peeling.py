@@ -132,7 +132,7 @@ class Peeling:
 
     def _stalls(self) -> dict[int, int]:
         """Find the cycles of outcomes that every kept choice can cause, as {state: outcome}."""
-        from solver.visible.search.classes import classes
+        from solver.visible.search.chains import classes
 
         part = restrict(self._arrays, self.kept)
         a, source = part.arrays, part.arrays.outcome_states()

@@ -23,7 +23,7 @@ from solver.lp.factored_basis import AnyBasis
 from solver.lp.simplex import Program, programs, total
 from solver.visible.algebraic import Algebraic, Root, perron_root
 from solver.visible.growth import Proof
-from solver.visible.search.classes import classes
+from solver.visible.search.chains import classes
 
 WORK_LIMIT = 10_000_000
 """The most entries of basis inverses to work through, over all solves and pivots."""

@@ -1,25 +1,34 @@
-"""The values of a reward on a sparse Markov chain.
-
-Chains shaped like paths, rings and grids mix slowly but factor cheaply, so they are solved
-directly. Tangled ones would fill a factor in, but mix fast, so GMRES solves them. Its guide is a
-factor with no fill, which is exact along any long path attached to the tangle. (SciPy's `spilu`
-takes time quadratic in the size of a tangle.)
-"""
+"""Sparse Markov chains: their communicating classes, and the values of a reward."""
 
 import numpy as np
 from scipy.sparse import csr_array, eye_array
-from scipy.sparse.csgraph import reverse_cuthill_mckee
+from scipy.sparse.csgraph import connected_components, reverse_cuthill_mckee
 from scipy.sparse.linalg import LinearOperator, gmres, splu
 
-from zeroerror_support.array_types import Floats, Indices
+from zeroerror_support.array_types import Floats, Indices, Mask
 from zeroerror_support.compiling import compiled
 
 _DIRECT_WORK = 2e9
 _DIRECT_BAND = 600
 
 
+def classes(states: int, source: Indices, target: Indices) -> tuple[Indices, Mask]:
+    """Each state's strongly connected class, and for each class whether no edge leaves it."""
+    graph = csr_array((np.ones(len(source), dtype=bool), (source, target)), (states, states))
+    count, labels = connected_components(graph, connection="strong")
+    closed = np.ones(count, dtype=bool)
+    closed[labels[source[labels[source] != labels[target]]]] = False
+    return labels, closed
+
+
 def values(source: Indices, target: Indices, chance: Floats, reward: Floats, leak: float) -> Floats:
-    """Solve v = reward + (1 − leak)·Pv up to a constant; on a large tangle, to a few digits."""
+    """Solve v = reward + (1 − leak)·Pv, up to a constant. P has a `chance` on each edge.
+
+    Chains shaped like paths, rings and grids mix slowly but have sparse LU factors, so they are
+    solved directly. Chains like random graphs would fill the factors in, but mix fast, so GMRES
+    solves them, to a few digits. Its preconditioner is the incomplete factorisation ILU(0), which
+    is exact along any long path. SciPy's `spilu` would take quadratic time on a random graph.
+    """
     states = len(reward)
     moves = csr_array((chance * (1 - leak), (source, target)), (states, states))
     matrix = csr_array(eye_array(states, format="csr") - moves)
@@ -31,22 +40,23 @@ def values(source: Indices, target: Indices, chance: Floats, reward: Floats, lea
     matrix = matrix[order][:, order]
     matrix.sort_indices()
     factor = matrix.data.copy()
-    diagonal = _factor_without_fill(matrix.indptr, matrix.indices, factor)
+    diagonal = _incomplete_lu(matrix.indptr, matrix.indices, factor)
 
-    def guide(vector: Floats) -> Floats:
+    def precondition(vector: Floats) -> Floats:
         return _substitute(matrix.indptr, matrix.indices, factor, diagonal, vector.copy())
 
     def product(vector: Floats) -> Floats:
-        guided = guide(vector)
-        return np.asarray(matrix @ guided + guided.mean())  # the mean pins the free constant
+        preconditioned = precondition(vector)
+        pin = preconditioned.mean()  # settles the free constant
+        return np.asarray(matrix @ preconditioned + pin)
 
     system = LinearOperator(matrix.shape, matvec=product, dtype=np.float64)
     found, _ = gmres(system, reward[order], rtol=1e-4, restart=100, maxiter=5)
-    return guide(found)[places]
+    return precondition(found)[places]
 
 
 def _factors_cheaply(states: int, source: Indices, target: Indices) -> bool:
-    """Bound the work of a factor by the envelope of the matrix in this order."""
+    """Whether LU factors are cheap, judged by the matrix's envelope, which holds all fill-in."""
     first = np.arange(states)
     np.minimum.at(first, np.maximum(source, target), np.minimum(source, target))
     front = np.cumsum(np.bincount(first, minlength=states) - 1.0)
@@ -54,8 +64,8 @@ def _factors_cheaply(states: int, source: Indices, target: Indices) -> bool:
 
 
 @compiled
-def _factor_without_fill(starts: Indices, columns: Indices, entries: Floats) -> Indices:
-    """Overwrite the entries with L and U, and return where each row's diagonal is."""
+def _incomplete_lu(starts: Indices, columns: Indices, entries: Floats) -> Indices:
+    """Overwrite a CSR matrix with its ILU(0) factors. Returns the place of each row's diagonal."""
     diagonal = np.empty_like(starts)
     place = np.full(len(starts), -1)
     for row in range(len(starts) - 1):
@@ -75,6 +85,7 @@ def _factor_without_fill(starts: Indices, columns: Indices, entries: Floats) -> 
 def _substitute(
     starts: Indices, columns: Indices, entries: Floats, diagonal: Indices, vector: Floats
 ) -> Floats:
+    """Overwrite the vector with (LU)⁻¹ times it, by forward and back substitution."""
     for row in range(len(vector)):
         for at in range(starts[row], diagonal[row]):
             vector[row] -= entries[at] * vector[columns[at]]

@@ -17,7 +17,8 @@ from zeroerror_support.compiling import compiled, inlined, int64, subroutine, ui
 UNSET = -(2**31)
 """In a state's first entry of `tight`: it has no basis yet."""
 
-_NEAR, _LOWEST, _HIGHEST = 3, -900, 20
+_NEAR = 3  # quotas within so many bits of each other are simply scaled by the greatest
+_LOWEST, _HIGHEST = -900, 20  # the range of a scaled quota's exponent
 _POWERS = np.append(0.0, np.exp2(np.arange(_LOWEST + 1.0, _HIGHEST + 1)))
 _CEILING = 2.0 ** (_HIGHEST + 1)
 _SLACK = 1e-14  # how far a constraint may be overstepped, for each variable
@@ -25,7 +26,17 @@ _TIE = 1e-9
 
 
 class Work(NamedTuple):
-    """The bases, and what a step writes. A state's numbers are in units of 2^scale."""
+    """The bases, and what a step writes. A state's numbers are in units of 2^scale.
+
+    Attributes:
+        first_entry: Where each state's inverse starts. A state that is too wide has no entries.
+        tight: Each state's tight constraints, named as in `solver.lp.basis`.
+        inverse: The inverses of their matrices.
+        quotas: w at each outcome's next state.
+        point: The optimal u, for each allowed input of each state.
+        totals: Σu for each state, which is T(w).
+        scales: Each state's scale.
+    """
 
     first_entry: Offsets
     tight: Indices
@@ -78,6 +89,7 @@ def _set_quotas(a: Arrays, w: ExtendedFloats, work: Work, tightest: Integers) ->
 
 @subroutine
 def _solve_all(a: Arrays, work: Work, slopes: Floats) -> None:
+    """In each state, find the vertex, and pivot on its most violated constraint until none is."""
     state_outcomes, state_choices = a.state_outcomes, a.state_choices
     outcome_members, member_choice = a.outcome_members, a.member_choice
     first_entry, tight, inverse, quotas, point, totals, _ = work
@@ -115,9 +127,9 @@ def _solve_all(a: Arrays, work: Work, slopes: Floats) -> None:
                 break
 
             pivots_left -= 1
-            worn = False
+            already_tight = False
             for j in range(width):
-                worn |= tight[at + j] == violated
+                already_tight |= tight[at + j] == violated
                 column = base + j * width
                 if violated < 0:
                     slopes[j] = -inverse[column + uint64(~violated)]
@@ -125,7 +137,7 @@ def _solve_all(a: Arrays, work: Work, slopes: Floats) -> None:
                     o, slopes[j] = first + uint64(violated), 0.0
                     for m in range(outcome_members[o], outcome_members[o + uint64(1)]):
                         slopes[j] += inverse[column + uint64(member_choice[m])]
-            leaving = -1 if worn else _cheapest(inverse, slopes, base, width)
+            leaving = -1 if already_tight else _cheapest(inverse, slopes, base, width)
             if leaving < 0:  # rounding has spoilt the inverse, so start afresh
                 tight[at], pivots_left = UNSET, pivots_left // 8
             else:
@@ -137,7 +149,7 @@ def _solve_all(a: Arrays, work: Work, slopes: Floats) -> None:
 def _first_basis(
     tight: Indices, inverse: Floats, at: int, base: int, width: int, ceiling_row: int
 ) -> None:
-    """A ceiling on Σu, too high to stay tight, with every input but the last at 0."""
+    """A dual feasible basis: all inputs but the last at 0, and a ceiling on Σu that is too high."""
     last = width - uint64(1)
     for j in range(width):
         tight[at + j] = ceiling_row if j == last else ~int64(j)
@@ -168,6 +180,7 @@ def _cheapest(inverse: Floats, slopes: Floats, base: int, width: int) -> int:
 
 @inlined
 def _pivot(inverse: Floats, slopes: Floats, base: int, width: int, leaving: int) -> None:
+    """Update the inverse for a new constraint in the place `leaving`, given its slopes."""
     along = base + leaving * width
     for x in range(width):
         inverse[along + x] /= slopes[leaving]

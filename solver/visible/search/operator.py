@@ -1,4 +1,4 @@
-"""The operator T in floating point, with its primal and dual solutions."""
+"""The Bellman operator T in floats, with its primal and dual solutions. See `search`."""
 
 from typing import NamedTuple
 
@@ -13,11 +13,11 @@ from zeroerror_support.array_types import Floats, Indices, Offsets
 WIDEST_IN_KERNEL = 40
 """A state with more inputs goes to HiGHS, since rounding spoils a large dense inverse."""
 
-NOISE = 1e-11
+_LEAST_WEIGHT = 1e-11  # a smaller one in a cover is rounding error
 
 
 class Cover(NamedTuple):
-    """Nature's side of a step: weights z > 0 on outcomes that cover each allowed input once.
+    """The dual solution of a step: weights z > 0 on outcomes that cover each allowed input once.
 
     T(w)(s) = Σ z·w(s′), and for any other w the same sum is at least T(w)(s).
     """
@@ -63,16 +63,15 @@ class Operator:
 
     def cover(self) -> Cover:
         """The dual solution of the last step."""
-        a, weights = (
-            self.arrays,
-            kernel.prices.for_work(len(self._work.inverse) / 4)(self.arrays, self._work),
-        )
+        a = self.arrays
+        weights = kernel.prices.for_work(len(self._work.inverse) / 4)(a, self._work)
         for state, prices in self._highs_prices.items():
             weights[a.state_outcomes[state] : a.state_outcomes[state + 1]] = prices
-        used = np.flatnonzero(weights > NOISE)
+        used = np.flatnonzero(weights > _LEAST_WEIGHT)
         return Cover(used, a.outcome_states()[used], a.outcome_next[used], weights[used])
 
     def _solve_with_highs(self, state: int) -> Floats:
+        """Solve a state that the kernel left, write its point and total, and return its prices."""
         from solver.lp.highs import SparseRows, solve_packing
 
         a, work = self.arrays, self._work

@@ -74,18 +74,16 @@ class HiddenCapacity(ProvedCapacity):
 
     def _prove(self, progress: Progress) -> None:
         from solver.hidden.rounding import proved_polytope, proved_strategy
-        from solver.hidden.search.rounds import search
-        from solver.hidden.search.sides import both_sides
+        from solver.hidden.search.primal_dual import search
 
         game = self.positivity
-        encoder, nature = sides = both_sides(game)
         target = max(self.tolerance, FINEST_SEARCH)
-        found = search(sides, game.beliefs, 0.95 * target, self.work_limit, progress)
+        found = search(game, 0.95 * target, self.work_limit, progress)
         self._out_of_work = found.out_of_work
         self.history = [Bounds(lower if game.positive else 0.0, up) for lower, up in found.history]
-        self.strategy = proved_strategy(nature, found.nature)
+        self.strategy = proved_strategy(*found.dual)
         if game.positive:
-            self.polytope = proved_polytope(encoder, found.encoder, min(target / 100, 1e-9))
+            self.polytope = proved_polytope(*found.primal, min(target / 100, 1e-9))
 
     @property
     def positive(self) -> bool | None:

@@ -10,8 +10,8 @@ class OutOfWork(Exception):
     """The work limit is reached. What the search had found by then still stands."""
 
 
-class Meter:
-    """The work done so far, from the sizes of the programs and their pivots, never from a clock.
+class WorkMeter:
+    """The work done so far, from the sizes of the subproblems and their pivots, never from a clock.
 
     The charges are scaled so that a unit takes about a microsecond.
     """
@@ -32,7 +32,7 @@ class Meter:
 
 
 @contextmanager
-def until_spent() -> Iterator[None]:
+def until_out_of_work() -> Iterator[None]:
     """Leave the block early if the work runs out, or if a float overflows or is not a number."""
     with suppress(OutOfWork, FloatingPointError), np.errstate(all="raise", under="ignore"):
         yield

@@ -12,10 +12,6 @@ from channel_model.catalog.hidden import ising, trapdoor, window_error
 from channel_model.hidden import hidden, outputs_show_state
 from solver.hidden.capacity import HiddenCapacity
 from solver.hidden.checker import proved_bounds
-from solver.hidden.positivity import hidden_positivity
-from solver.hidden.search import programs
-from solver.hidden.search.sides import both_sides
-from solver.hidden.search.work import Meter
 from solver.hidden.solution import solve_hidden
 from tests import hidden_samples as samples
 from tests.hidden_oracles import hidden_channels, positive_hidden_channels, with_state_shown
@@ -188,16 +184,3 @@ def test_hiding_a_state_that_the_outputs_show_costs_nothing(channel):
     assert result.closed
     assert result.lower <= visible.upper
     assert visible.lower <= result.upper
-
-
-@fewer
-@given(positive_hidden_channels())
-def test_the_kernel_and_highs_reach_equally_far(channel):
-    for side in both_sides(hidden_positivity(channel)):
-        vectors = np.random.default_rng(0).random((20, side.beliefs)) ** 3
-        reaches = []
-        for used in (0, programs.WORTH_COMPILING + 1):
-            meter = Meter(10**9)
-            meter.charge(used)
-            reaches.append(programs.Programs(side, vectors, meter, 1e-10).stretch(vectors).reach)
-        assert reaches[0] == pytest.approx(reaches[1], rel=1e-6)

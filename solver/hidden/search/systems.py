@@ -1,15 +1,17 @@
-"""The encoder's problem and Nature's, in one form, so that one search serves both.
+"""The two proofs as systems of inequalities of one form, so that one search serves both.
 
-A side keeps vectors zᵢ ≥ 0 over the beliefs. Each is made of *parts* wᵢ ≥ 0, and has for each
-output a *mix* mᵢᵧ ≥ 0 of the vectors. The side wants the greatest *rate* ρ with
+A proof is a list of vectors zᵢ ≥ 0 over the beliefs. Each vector is a sum of *parts* wᵢ ≥ 0, and
+has for each output y a *mix* mᵢᵧ ≥ 0, which is a weight on each vector. The outputs are grouped
+into *budgets*, and the weights that one vector draws from one budget sum to at most 1. The aim is
+the greatest *factor* ρ for which, row by row,
 
-    ρ·need·wᵢ ≤ Σᵧ offerᵧ·Σⱼ mᵢᵧ(j)·zⱼ,      and each budget's mixes summing to at most 1.
+    ρ·need·wᵢ ≤ Σᵧ offerᵧ·Σⱼ mᵢᵧ(j)·zⱼ      for every i.
 
-              vectors   parts        a row for each    a budget for      ρ
-    encoder   corners   the split    output and belief each output       λ
-    Nature    α         α itself     choice            all the outputs   1/λ
+    system   proves       vectors     parts       a row for each      a budget for      ρ
+    primal   C₀ ≥ log λ   corners     the split   output and belief   each output       λ
+    dual     C₀ ≤ log λ   Nature's α  α itself    choice              all the outputs   1/λ
 
-The two are dual: a vector of one side is a price for the other.
+A vector of either system can serve as a *price* in the other, by the inner product over beliefs.
 """
 
 from typing import NamedTuple
@@ -23,22 +25,22 @@ from zeroerror_support.array_types import Floats, Integers
 _MOST_STATE_SEEDS = 16
 
 
-class Side(NamedTuple):
-    """One side's inequalities, on the beliefs that a code can reach. The first belief is B₀.
+class System(NamedTuple):
+    """The inequalities of one proof, on the beliefs that a code can reach. The first is B₀.
 
     Attributes:
-        need: Rows by parts.
-        offer: Rows by pairs (output, belief), at column `output·beliefs + belief`.
-        whole: Beliefs by parts. It adds the parts up to their vector.
-        budget: Each output's budget.
-        row_belief: The belief whose candidates, or value, each row is about.
-        names: The choice, or for Nature the belief, that each part stands for in `Beliefs`.
-        seeds: Vectors to start from, which between them cover every belief.
+        need: A matrix with a row for each inequality, and a column for each part.
+        offer: Those rows, with a column for each output and belief, at `output·beliefs + belief`.
+        owners: Beliefs by parts, with a 1 where the part belongs to the belief.
+        budget: The number of each output's budget.
+        row_belief: The belief whose candidates, or whose value, each row is about.
+        names: Each part's number in `Beliefs`: that of a choice, or in the dual that of a belief.
+        seeds: Vectors to start from. Each belief has a positive entry in one of them.
     """
 
     need: csr_array
     offer: csr_array
-    whole: csr_array
+    owners: csr_array
     budget: Integers
     row_belief: Integers
     names: Integers
@@ -47,7 +49,7 @@ class Side(NamedTuple):
     @property
     def beliefs(self) -> int:
         """The length of a vector."""
-        return int(self.whole.shape[0])
+        return int(self.owners.shape[0])
 
     @property
     def outputs(self) -> int:
@@ -66,10 +68,10 @@ class Side(NamedTuple):
 
     def vectors(self, parts: Floats) -> Floats:
         """The vector that each row of parts makes."""
-        return np.ascontiguousarray((self.whole @ parts.T).T)
+        return np.ascontiguousarray((self.owners @ parts.T).T)
 
     def needed(self, parts: Floats) -> Floats:
-        """The left-hand sides of the inequalities for each row of parts, at a rate of 1."""
+        """The left-hand sides of the inequalities for each row of parts, at a factor of 1."""
         return np.asarray(self.need @ parts.T).T
 
     def mix_columns(self, vectors: Floats) -> tuple[csr_array, csr_array]:
@@ -83,16 +85,16 @@ class Side(NamedTuple):
             budgets, np.arange(len(budgets)), self.budgets, len(budgets)
         )
 
-    def in_units(self, units: Floats) -> "Side":
+    def in_units(self, units: Floats) -> "System":
         """The same inequalities, for vectors that count belief B in multiples of `units[B]`."""
         per_row = diags_array(1 / units[self.row_belief])
-        need = per_row @ self.need @ diags_array(units @ self.whole)
+        need = per_row @ self.need @ diags_array(units @ self.owners)
         offer = per_row @ self.offer @ diags_array(np.tile(units, self.outputs))
         return self._replace(need=csr_array(need), offer=csr_array(offer))
 
 
-def both_sides(game: HiddenPositivity) -> tuple[Side, Side]:
-    """The encoder's side and Nature's, over the usable choices."""
+def primal_and_dual(game: HiddenPositivity) -> tuple[System, System]:
+    """The systems of the lower and the upper bound, over the usable choices."""
     beliefs, reached = game.beliefs, game.met.diagonal()
     live, number = np.flatnonzero(reached), np.cumsum(reached) - 1
     choices = np.flatnonzero(game.usable & reached[beliefs.choice_belief])
@@ -105,33 +107,34 @@ def both_sides(game: HiddenPositivity) -> tuple[Side, Side]:
     owners = _ones(
         number[beliefs.choice_belief[choices]], np.arange(len(choices)), size, len(choices)
     )
-    encoder = Side(
+    primal = System(
         need=_ones(row, choice, len(arrivals), len(choices)),
         offer=_ones(np.arange(len(arrivals)), arrivals, len(arrivals), outputs * size),
-        whole=owners,
+        owners=owners,
         budget=np.arange(outputs),
         row_belief=arrivals % size,
         names=choices,
         seeds=np.eye(size),
     )
-    nature = Side(
+    dual = System(
         need=csr_array(owners.T),
         offer=_ones(choice, arrival, len(choices), outputs * size),
-        whole=_ones(np.arange(size), np.arange(size), size, size),
+        owners=_ones(np.arange(size), np.arange(size), size, size),
         budget=np.zeros(outputs, dtype=np.int64),
         row_belief=number[beliefs.choice_belief[choices]],
         names=live,
-        seeds=_nature_seeds([beliefs.sets[belief] for belief in live], len(game.channel.states)),
+        seeds=_dual_seeds([beliefs.sets[belief] for belief in live], len(game.channel.states)),
     )
-    return encoder, nature
+    return primal, dual
 
 
-def _nature_seeds(sets: list[tuple[int, ...]], states: int) -> Floats:
-    """Counting every candidate, and counting those that one state fits, as if Nature showed it."""
-    shown = range(states if states <= _MOST_STATE_SEEDS else 0)
-    seeds = np.array([[True] * len(sets), *([s in belief for belief in sets] for s in shown)])
+def _dual_seeds(sets: list[tuple[int, ...]], states: int) -> Floats:
+    """First values for Nature: all ones, and for each state a 1 on the beliefs that hold it."""
+    seeded = range(states if states <= _MOST_STATE_SEEDS else 0)
+    seeds = np.array([[True] * len(sets), *([s in belief for belief in sets] for s in seeded)])
     return np.unique(seeds[seeds.any(axis=1)], axis=0).astype(np.float64)
 
 
 def _ones(rows: Integers, columns: Integers, height: int, width: int) -> csr_array:
+    """A sparse matrix with a 1 at each of these places."""
     return csr_array((np.ones(len(rows)), (rows, columns)), shape=(height, width))

@@ -18,6 +18,8 @@ def code_to_document(code: Code[Any], **notes: object) -> Document:
     if channel.get("hidden"):
         contents["hidden"] = True
     version = 1 if channel["version"] == 1 and code.is_for_any_start else 2
+    if "playable" in contents:  # an older release would ignore it, and play another cleanup
+        version = 3
     document = envelope("code", version, **contents, channel=channel, **notes)
     return document | {"sha256": _digest(document)}
 

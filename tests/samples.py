@@ -1,5 +1,7 @@
 """Channels that several tests use: fixed ones, and Hypothesis strategies."""
 
+import hashlib
+import json
 from fractions import Fraction
 from pathlib import Path
 
@@ -121,3 +123,10 @@ def places(node):
         yield node, key
         if isinstance(node[key], dict | list):
             yield from places(node[key])
+
+
+def resealed(document):
+    """An edited code file, with its checksum put right."""
+    contents = {key: value for key, value in document.items() if key != "sha256"}
+    digest = hashlib.sha256(json.dumps(contents, sort_keys=True).encode()).hexdigest()
+    return contents | {"sha256": digest}

@@ -133,8 +133,8 @@ def _signals_held() -> Iterator[None]:
                         signal.signal(number, lambda number, _: arrived.append(number))
             yield
     finally:
-        for number in arrived:
-            signal.raise_signal(number)
+        for held in arrived:
+            signal.raise_signal(held)
 
 
 def _names_used(code: CodeType) -> set[str]:

@@ -17,7 +17,7 @@ from zeroerror_support.outputs import replacing
 
 Document = dict[str, Any]
 
-VERSIONS = {"channel": 2, "code": 2, "certificate": 2, "transcript": 1}
+VERSIONS = {"channel": 2, "code": 3, "certificate": 3, "transcript": 1}
 """The newest version of each format. A file gets the oldest one that can hold it."""
 
 _STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"?', re.DOTALL)

@@ -13,9 +13,10 @@ from flint import fmpz
 from channel_model.hidden import AnyChannel, HiddenChannel
 from codec.hidden.ends import BlockDecoder, HiddenDecoder, HiddenEncoder
 from codec.hidden.rule import BeliefPosition, Cell, HiddenRule
-from codec.hidden.tables import polytope_from_document, polytope_to_document
+from codec.hidden.tables import tables_from_document, tables_to_document
 from codec.interface import BlockCode, Deal, Heard, Position, Share
 from codec.splitting import apportion, bits_to_resolve
+from solver.hidden.pair_game import BeliefGame
 from solver.hidden.polytope import Polytope, best_covers, children
 from solver.hidden.solved import HiddenSolved
 from solver.solved import Solved, as_hidden
@@ -73,7 +74,7 @@ class HiddenCode(HiddenRule, BlockCode):
     ) -> None:
         solved = as_hidden(channel, start, work_limit)
         limits.STEPS.check(whole_number("steps", steps))
-        self._adopt(solved, solved.polytope(progress), steps)
+        self._adopt(solved, *solved.lower_bound_proof(progress), steps)
 
     @classmethod
     def build(cls, solved: Solved, steps: int, progress: Progress | None = None) -> Self:
@@ -82,14 +83,19 @@ class HiddenCode(HiddenRule, BlockCode):
     @classmethod
     def restore(cls, channel: AnyChannel, start: str | None, contents: Document) -> Self:
         code, solved = cls.__new__(cls), as_hidden(channel, start)
-        code._adopt(solved, polytope_from_document(contents, solved.game), contents["steps"])
+        code._adopt(solved, *tables_from_document(contents, solved.game), contents["steps"])
         return code
 
     def contents(self) -> Document:
-        return {"steps": self.steps, **polytope_to_document(self.polytope, self.beliefs)}
+        return {
+            "steps": self.steps,
+            **tables_to_document(self.game, self.polytope, self.solved.game),
+        }
 
-    def _adopt(self, solved: HiddenSolved, polytope: Polytope, steps: int) -> None:
-        HiddenRule.__init__(self, solved, polytope)
+    def _adopt(
+        self, solved: HiddenSolved, game: BeliefGame, polytope: Polytope, steps: int
+    ) -> None:
+        HiddenRule.__init__(self, solved, game, polytope)
         self.steps = whole_number("steps", steps, 0, limits.STEPS.most)
         top, bottom = polytope.growth.as_integer_ratio()
         mean_bytes = self.steps * math.log2(polytope.growth) / 16  # of a number in the history
@@ -99,7 +105,7 @@ class HiddenCode(HiddenRule, BlockCode):
         self._largest_corner = max(sum(corner.values()) for corner in self.corners)
         self._unit = self._largest_corner << _FINE_BITS  # the weights keep c·unit ≤ Σ νᵢgᵢ
         self.residual_bound = self._residual_bound()
-        cleanup = solved.game.uses_per_bit * bits_to_resolve(self.residual_bound)
+        cleanup = game.highest_level * bits_to_resolve(self.residual_bound)
         self.use_bound = self.steps + cleanup
 
     @property

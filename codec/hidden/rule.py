@@ -10,7 +10,7 @@ the polytope's mixes give new weights that cover the survivors, and whose sum is
 
 The *cleanup* resolves the few candidates that are left. They have different beliefs, so they cannot
 play as two halves. Instead a round pairs them off, and each pair plays the pair game until an
-output rules out one of the two. That halves the count, rounded up, in at most `uses_per_bit` uses.
+output rules out one of the two. That halves the count, rounded up, in at most `highest_level` uses.
 """
 
 from abc import ABC, abstractmethod
@@ -20,8 +20,8 @@ from typing import NamedTuple
 
 from channel_model.channel import Outcome
 from codec.interface import Heard
+from solver.hidden.pair_game import BeliefGame
 from solver.hidden.polytope import Polytope
-from solver.hidden.positivity import HiddenPositivity
 from solver.hidden.solved import HiddenSolved
 from zeroerror_support.numerals import brief
 
@@ -83,10 +83,10 @@ class Step(NamedTuple):
 class HiddenRule(ABC):
     """How to split in each position, for ends that hear only the output."""
 
-    def __init__(self, solved: HiddenSolved, polytope: Polytope) -> None:
+    def __init__(self, solved: HiddenSolved, game: BeliefGame, polytope: Polytope) -> None:
         self.solved, self.polytope = solved, polytope
         self.channel, self.start = solved.channel, solved.channel.start
-        self.game, self.beliefs = solved.game, solved.game.beliefs
+        self.game, self.beliefs = game, game.beliefs
         self.corners = polytope.corners(self.beliefs)
         self.output_index = {label: y for y, label in enumerate(self.channel.outputs)}
         self._belief_after: list[list[int]] = self.beliefs.after.T.tolist()
@@ -176,7 +176,7 @@ class HiddenRule(ABC):
         return tuple(total and -(-total * bottom // divisor) for total in totals)
 
 
-def _cleanup_split(game: HiddenPositivity, cells: Cells) -> list[Part]:
+def _cleanup_split(game: BeliefGame, cells: Cells) -> list[Part]:
     """What each cell sends, after pairing off the candidates if a round has ended."""
     if all(cell.rival == NOBODY for cell, _ in cells):
         cells = _paired_off(cells)
@@ -199,7 +199,7 @@ def _paired_off(cells: Cells) -> Cells:
     return tuple(paired)
 
 
-def _pair_game_move(game: HiddenPositivity, cell: Cell, count: int) -> Part:
+def _pair_game_move(game: BeliefGame, cell: Cell, count: int) -> Part:
     """What a cell sends in the pair game. Both of a pair look it up with seat 0 first."""
     belief, rival, seat = cell
     if rival == NOBODY:  # any playable choice would do

@@ -5,7 +5,6 @@ fill them in order, and nothing is rounded but the weights. Appending a byte mul
 and every weight by 256.
 """
 
-from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
 from typing import Self
@@ -15,20 +14,19 @@ import numpy as np
 from codec.frames import BatchDecoder, Frame
 from codec.hidden.compiled import BulkDecoder, Tables, lay_out
 from codec.hidden.ends import FramedRule, StreamDecoder, StreamEncoder
-from codec.hidden.rule import BeliefPosition, Cell
+from codec.hidden.rule import NOBODY, BeliefPosition, Cell
 from codec.hidden.tables import (
     COUNT_BITS,
     LOW,
     fits_a_word,
-    polytope_from_document,
-    polytope_to_document,
     quantise,
+    tables_from_document,
+    tables_to_document,
 )
 from codec.splitting import bits_to_resolve
 from solver.hidden.beliefs import Beliefs
-from solver.hidden.pair_game import solve_pair_game
+from solver.hidden.pair_game import BeliefGame, solve_pair_game
 from solver.hidden.polytope import Polytope, best_covers
-from solver.hidden.positivity import HiddenPositivity
 from solver.hidden.solved import HiddenSolved
 from solver.logarithms import log2_bounds
 from zeroerror_support.documents import Document
@@ -42,15 +40,17 @@ class HiddenStreamRule(FramedRule):
     span = 0
     """Σν starts at 1, is multiplied by 2 for each bit, and is at least LOW before every use."""
 
-    def __init__(self, solved: HiddenSolved, polytope: Polytope) -> None:
-        super().__init__(solved, polytope)
-        self._covers = best_covers(self.corners)
-        self._restarts = restarts(polytope, self.beliefs)
-        kept = 1 / polytope.growth + Fraction(len(self.corners), LOW)  # each ν is rounded up
-        game = game_that_restarts(solved.game, polytope)
-        if game is None or not fits_a_word(polytope) or kept >= 1:
+    def __init__(self, solved: HiddenSolved, game: BeliefGame, polytope: Polytope) -> None:
+        kept = 1 / polytope.growth + Fraction(len(polytope.splits), LOW)  # each ν is rounded up
+        if not fits_a_word(polytope) or kept >= 1:
             raise ZeroErrorError("the stream code's tables guarantee no positive rate")
-        self.game, self.pace = game, Fraction(log2_bounds(1 / kept).lower)
+        cleanup_game = _game_for_frames(game, polytope)
+        if cleanup_game is None:
+            raise ZeroErrorError("the stream code's tables cannot always go on to the next frame")
+        super().__init__(solved, cleanup_game, polytope)
+        self.pace = Fraction(log2_bounds(1 / kept).lower)
+        self._saved_game, self._best_corner = game, best_covers(self.corners)
+        self._restart = _restart_beliefs(polytope, self.beliefs)
 
     @classmethod
     def search(cls, solved: HiddenSolved, progress: Progress | None) -> Self:
@@ -59,27 +59,27 @@ class HiddenStreamRule(FramedRule):
         From a known start, a cleanup may have to end in a belief of which that proof says nothing.
         The next frame must go on from there, so then take a proof that covers those beliefs too.
         """
-        game, wanted = solved.game, {0}
-        polytope = quantise(solved.polytope(progress), game.beliefs)
-        while not game_that_restarts(game, polytope):
-            if (met := beliefs_met(game, polytope)) <= wanted:
+        game, polytope = solved.lower_bound_proof(progress)
+        polytope, wanted = quantise(polytope, game.beliefs), {0}
+        while not _game_for_frames(game, polytope):
+            if (reached := _beliefs_reached(game, polytope)) <= wanted:
                 break
-            wanted |= met
-            polytope = quantise(solved.polytope_covering(wanted, progress), game.beliefs)
-        return cls(solved, polytope)
+            wanted |= reached
+            polytope = quantise(solved.polytope_covering(game, wanted, progress), game.beliefs)
+        return cls(solved, game, polytope)
 
     @classmethod
     def restore(cls, solved: HiddenSolved, contents: Document) -> Self:
         """The inverse of `contents`."""
-        return cls(solved, polytope_from_document(contents, solved.game))
+        return cls(solved, *tables_from_document(contents, solved.game))
 
     def contents(self) -> Document:
         """The tables as JSON data."""
-        return polytope_to_document(self.polytope, self.beliefs)
+        return tables_to_document(self._saved_game, self.polytope, self.solved.game)
 
     def cleanup_uses(self, frame_bytes: int) -> int:
         """A proved bound on the uses of a frame's two cleanups."""
-        return self.game.uses_per_bit * (bits_to_resolve(frame_bytes + 1) + COUNT_BITS)
+        return self.game.highest_level * (bits_to_resolve(frame_bytes + 1) + COUNT_BITS)
 
     def encoder(self, first: Frame) -> StreamEncoder:
         """A transmitter's end that goes a use at a time."""
@@ -112,8 +112,8 @@ class HiddenStreamRule(FramedRule):
         """Go on from one candidate to the part that carries so many bytes."""
         if not size:
             return position
-        belief = self._restarts[position.cells[0][0].belief]
-        weights = tuple(int(corner == self._covers[belief]) for corner in range(len(self.corners)))
+        belief = self._restart[position.cells[0][0].belief]
+        weights = tuple(int(i == self._best_corner[belief]) for i in range(len(self.corners)))
         return BeliefPosition(((Cell(belief), 1),), 1, weights, size)
 
     def refilled(self, position: BeliefPosition) -> BeliefPosition:
@@ -128,6 +128,7 @@ class HiddenStreamRule(FramedRule):
         return BeliefPosition(cells, candidates << bits, weights, left)
 
     def _split_belief(self, count: int, shares: list[int]) -> dict[int, int]:
+        """The shares add up to at least the count, so the candidates fill them in order."""
         sizes = {}
         for place, share in enumerate(shares):
             if size := min(count, share):
@@ -138,8 +139,13 @@ class HiddenStreamRule(FramedRule):
         return position
 
 
-def restarts(polytope: Polytope, beliefs: Beliefs) -> dict[int, int]:
-    """For each belief that has one, the first covered belief that holds it. It may be its own."""
+def _restart_beliefs(polytope: Polytope, beliefs: Beliefs) -> dict[int, int]:
+    """Where a frame starts if the last cleanup ended in a given belief. Some may have no entry.
+
+    That is the belief itself if a corner covers it, or else the first covered belief that holds all
+    its states. The ends may forget, since a code that works from a belief works from a part of it.
+    With the start unknown they can always go back to B₀, which is every state.
+    """
     covered: set[int] = set().union(*polytope.corners(beliefs))
     holders = [(belief, set(beliefs.sets[belief])) for belief in sorted(covered)]
     found = {belief: belief for belief in covered}
@@ -151,23 +157,28 @@ def restarts(polytope: Polytope, beliefs: Beliefs) -> dict[int, int]:
     return found
 
 
-def game_that_restarts(game: HiddenPositivity, polytope: Polytope) -> HiddenPositivity | None:
-    """A pair game whose cleanup always ends where a frame can start, if there is one."""
-    can_restart = restarts(polytope, game.beliefs).keys()
-    if beliefs_met(game, polytope) <= can_restart:
-        return game
-    usable = game.usable & np.isin(game.beliefs.after, [-1, *can_restart]).all(axis=1)
-    levels, pairs = solve_pair_game(game.beliefs, usable)
-    careful = replace(game, usable=usable, levels=levels, pairs=pairs)
-    return careful if careful.positive else None
+def _game_for_frames(game: BeliefGame, polytope: Polytope) -> BeliefGame | None:
+    """The pair game for a stream's cleanups, or None if some frame might never end.
+
+    Every cleanup must end where a frame can start, so if need be it gives up the choices that can
+    lead elsewhere. And the pairs must be won from each belief in which a frame then starts.
+    """
+    beliefs, restart = game.beliefs, _restart_beliefs(polytope, game.beliefs)
+    if not _beliefs_reached(game, polytope) <= restart.keys():
+        stays_in_reach = np.isin(beliefs.after, [NOBODY, *restart]).all(axis=1)
+        game = solve_pair_game(beliefs, game.playable & stays_in_reach)
+    widened = {restart[b] for b in _beliefs_reached(game, polytope) if restart[b] != b}
+    game = BeliefGame(beliefs, game.playable, game.levels, game.pairs, starts=(0, *widened))
+    return None if game.unwon.any() else game
 
 
-def beliefs_met(game: HiddenPositivity, polytope: Polytope) -> set[int]:
-    """A set of beliefs that neither the polytope's splits nor the cleanup can lead out of."""
-    met = sorted({0}.union(*polytope.corners(game.beliefs)))
+def _beliefs_reached(game: BeliefGame, polytope: Polytope) -> set[int]:
+    """The beliefs that the corners cover, and all that a cleanup can lead to from those."""
+    reached = {0}.union(*polytope.corners(game.beliefs))
     while True:
-        choices = np.unique(game.pairs[np.ix_(met, met)])
-        reached = np.union1d(met, game.beliefs.after[choices[choices >= 0]])
-        if (reached >= 0).sum() == len(met):
-            return set(met)
-        met = reached[reached >= 0].tolist()
+        among = list(reached)
+        choices = np.unique(game.pairs[np.ix_(among, among)])
+        following = set(game.beliefs.after[choices[choices >= 0]].ravel().tolist()) - {NOBODY}
+        if following <= reached:
+            return reached
+        reached |= following

@@ -9,7 +9,11 @@ import math
 from fractions import Fraction
 from itertools import pairwise, product
 
+import numpy as np
+
 from solver.hidden.beliefs import Beliefs
+from solver.hidden.certificate import playable_subset
+from solver.hidden.pair_game import BeliefGame, solve_pair_game
 from solver.hidden.polytope import Polytope, best_covers, children, covered
 from solver.hidden.positivity import HiddenPositivity
 from zeroerror_support.documents import Document
@@ -33,13 +37,13 @@ _CLOSE_ENOUGH = 1 - 1e-5
 _SAME_CORNER_BONUS = 16
 
 
-def polytope_to_document(polytope: Polytope, beliefs: Beliefs) -> Document:
-    """The beliefs by their states, and each corner's split and mixes."""
-    inputs, outputs = beliefs.channel.inputs, beliefs.channel.outputs
-    named = beliefs.choice_parts()
+def tables_to_document(game: BeliefGame, polytope: Polytope, whole: HiddenPositivity) -> Document:
+    """The beliefs, each corner's split and mixes, and U if it leaves out some usable choice."""
+    beliefs, subset = game.beliefs, playable_subset(game, whole)
+    names, outputs = beliefs.choice_names(), beliefs.channel.outputs
     corners = [
         {
-            "split": [[named[c][0], inputs[named[c][1]], exact(u)] for c, u in split.items()],
+            "split": [[*names[c], exact(u)] for c, u in split.items()],
             "mixes": [
                 [outputs[y], corner, exact(part)]
                 for y, mix in enumerate(mixes)
@@ -53,16 +57,24 @@ def polytope_to_document(polytope: Polytope, beliefs: Beliefs) -> Document:
         "growth": exact(polytope.growth),
         "mix_unit": exact(polytope.mix_unit),
         "corners": corners,
+        **({"playable": subset} if subset else {}),
     }
 
 
-def polytope_from_document(contents: Document, game: HiddenPositivity) -> Polytope:
-    """The inverse of `polytope_to_document`. It refuses tables that would not make a code."""
-    game.require_positive()
-    beliefs, inputs, outputs = game.beliefs, game.channel.inputs, game.channel.outputs
+def tables_from_document(
+    contents: Document, whole: HiddenPositivity
+) -> tuple[BeliefGame, Polytope]:
+    """The inverse of `tables_to_document`. It refuses tables that would not make a code."""
+    beliefs, outputs = whole.beliefs, whole.channel.outputs
     if contents["beliefs"] != [beliefs.labels(belief) for belief in range(len(beliefs))]:
         raise ZeroErrorError("the code's beliefs are not its channel's")
-    choices = {(b, inputs[x]): choice for choice, (b, x) in enumerate(beliefs.choice_parts())}
+    choices = {name: choice for choice, name in enumerate(beliefs.choice_names())}
+    game: BeliefGame = whole
+    if "playable" in contents:
+        listed = [choices[belief, x] for belief, x in contents["playable"]]
+        game = solve_pair_game(beliefs, np.isin(np.arange(len(choices)), listed))
+    if game.unwon.any():
+        raise ZeroErrorError("the code can meet two messages that its inputs cannot tell apart")
     places = {output: y for y, output in enumerate(outputs)}
     splits, mixes = [], []
     for corner in contents["corners"]:
@@ -75,15 +87,16 @@ def polytope_from_document(contents: Document, game: HiddenPositivity) -> Polyto
     polytope = Polytope(growth, splits, mixes, mix_unit)
     if not (_is_well_formed(polytope, game) and _holds_its_children(polytope, beliefs)):
         raise ZeroErrorError("the code's corners do not prove a positive rate on its channel")
-    return polytope
+    return game, polytope
 
 
-def _is_well_formed(polytope: Polytope, game: HiddenPositivity) -> bool:
+def _is_well_formed(polytope: Polytope, game: BeliefGame) -> bool:
+    """Whether a polytope meets all of claim 5 but its inequality, and its growth is above 1."""
     every_mix = [mix for mixes in polytope.mixes for mix in mixes]
     return (
         polytope.growth > 1
         and polytope.mix_unit > 0
-        and all(u > 0 and game.usable[c] for split in polytope.splits for c, u in split.items())
+        and all(u > 0 and game.playable[c] for split in polytope.splits for c, u in split.items())
         and all(part > 0 for mix in every_mix for part in mix.values())
         and all(type(j) is int and 0 <= j < len(polytope.splits) for mix in every_mix for j in mix)
         and all(sum(mix.values()) <= polytope.mix_unit for mix in every_mix)

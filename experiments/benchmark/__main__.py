@@ -15,7 +15,7 @@ PARTS = {
         *(solving.exact, solving.step, solving.capacity, solving.million, dna.dna),
         *(wide.cycles, wide.random_graph),
         *(sending.simulation, sending.rate, sending.throughput, sending.files),
-        *(hidden.hidden_search, hidden.hidden_stream, hidden.hidden_block),
+        *(hidden.hidden_search, hidden.hidden_simplex, hidden.hidden_stream, hidden.hidden_block),
         starting.first_commands,
         *(working.loading, working.reading, working.workers),
     )

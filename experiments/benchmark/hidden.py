@@ -1,9 +1,11 @@
 """The search, the stream and the block code with the state hidden."""
 
 import random
+import warnings
 from collections.abc import Iterator
 from functools import partial
-from math import log2
+from math import inf, log2
+from unittest.mock import patch
 
 import zeroerror as ze
 from experiments.benchmark.measures import Result, command, seconds
@@ -20,6 +22,23 @@ def hidden_search(scale: float) -> Iterator[Result]:
         )
         what = f"`capacity {name}`, time against `solve example3`"
         yield Result(what, ours / least, f"{ours:.2f} against {least:.2f} s", most=20)
+
+
+def hidden_simplex(scale: float) -> Iterator[Result]:
+    """Whether the search's own simplex method earns its place, on a channel that is hard to close."""
+    channel = ze.load("trapdoor:q=5")
+
+    def search() -> None:
+        with warnings.catch_warnings(action="ignore", category=ze.ZeroErrorWarning):  # open bounds
+            ze.capacity(channel, tolerance=1e-5 / scale**2)
+
+    def search_in_highs() -> None:
+        with patch("solver.hidden.search.subproblems.COMPILE_AFTER", inf):
+            search()
+
+    ours, theirs = seconds(search, search_in_highs, repeats=2)
+    what = "`capacity trapdoor:q=5` to 10⁻⁵, speed against the same search in HiGHS alone"
+    yield Result(what, theirs / ours, f"{ours:.1f} against {theirs:.1f} s", least=2)
 
 
 def hidden_stream(scale: float) -> Iterator[Result]:

@@ -63,9 +63,10 @@ class Beliefs:
         """The choices of one belief."""
         return range(self.first_choice[belief], self.first_choice[belief + 1])
 
-    def choice_parts(self) -> list[tuple[int, int]]:
-        """Each choice's belief, and its place in `channel.inputs`."""
-        return list(zip(self.choice_belief.tolist(), self.choice_input.tolist(), strict=True))
+    def choice_names(self) -> list[tuple[int, str]]:
+        """Each choice as files name it: by its belief, and its input's label."""
+        inputs = [self.channel.inputs[x] for x in self.choice_input.tolist()]
+        return list(zip(self.choice_belief.tolist(), inputs, strict=True))
 
     def labels(self, belief: int) -> list[str]:
         """The labels of one belief's states."""

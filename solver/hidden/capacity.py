@@ -6,15 +6,19 @@ prove. Some channels seem to need infinitely many corners and nodes, so the boun
 They are true either way, and `closed` says which.
 """
 
+import math
+from typing import NamedTuple
+
 from channel_model.hidden import HiddenChannel
 from solver.hidden.certificate import certificate
+from solver.hidden.pair_game import BeliefGame
 from solver.hidden.polytope import Polytope, Strategy
 from solver.hidden.positivity import HiddenPositivity, hidden_positivity
 from solver.logarithms import Bounds, log2_bounds
 from solver.results import ProvedCapacity, proved_text
 from zeroerror_support.arguments import check_tolerance, check_work_limit
 from zeroerror_support.documents import Document
-from zeroerror_support.progress import Progress, reporter
+from zeroerror_support.progress import Progress, reporter, stage
 from zeroerror_support.text import Summary, Table, ends, list_labels
 
 TOLERANCE = 1e-6
@@ -63,6 +67,7 @@ class HiddenCapacity(ProvedCapacity):
         self.channel, self.problem = self.positivity.channel, self.positivity.problem
         self.start = self.problem.known_state
         self.polytope: Polytope | None = None
+        self.code_game: BeliefGame = self.positivity  # on the choices that the polytope keeps to
         self.strategy: Strategy | None = None
         self.history: list[Bounds] = []
         self._out_of_work = False
@@ -73,22 +78,45 @@ class HiddenCapacity(ProvedCapacity):
         self.history.append(Bounds(self.lower, self.upper))
 
     def _prove(self, progress: Progress) -> None:
-        from solver.hidden.rounding import proved_polytope, proved_strategy
-        from solver.hidden.search.primal_dual import search
+        """Search for both proofs.
 
-        game = self.positivity
-        target = max(self.tolerance, FINEST_SEARCH)
-        found = search(game, 0.95 * target, self.work_limit, progress)
-        self._out_of_work = found.out_of_work
-        self.history = [Bounds(lower if game.positive else 0.0, up) for lower, up in found.history]
-        self.strategy = proved_strategy(*found.dual)
-        if game.positive:
-            self.polytope = proved_polytope(*found.primal, min(target / 100, 1e-9))
+        Nature's strategy must answer every usable choice, while the polytope must keep to a set U
+        that wins the pair game. Where those differ, each set gets a search of its own, with an
+        equal share of the work, until the bounds close.
+        """
+        whole, winning = self.positivity, self.positivity.winning_games
+        games = [whole, *(game for game in winning if game is not whole)]
+        target = max(self.tolerance, FINEST_SEARCH) / min(len(games), 2)  # two gaps add up
+        lower, upper = 0.0, math.inf
+        for number, game in enumerate(games):
+            report = stage(progress, number, len(games))
+            found = search_proofs(game, target, self.work_limit // len(games), report)
+            self._out_of_work |= found.out_of_work
+            for bounds in found.history:
+                round_lower = max(lower, bounds.lower) if game in winning else lower
+                self.history.append(Bounds(round_lower, bounds.upper if game is whole else upper))
+            if game is whole:
+                self.strategy, upper = found.strategy, log2_bounds(found.strategy.growth).upper
+            proved = log2_bounds(found.polytope.growth).lower if found.polytope else 0.0
+            if game in winning and proved > lower:
+                self.code_game, self.polytope, lower = game, found.polytope, proved
+            if upper - lower <= self.tolerance and self.polytope:
+                return
 
     @property
     def positive(self) -> bool | None:
         """Whether this capacity is proved positive, or proved to be 0. None if neither is."""
-        return self.positivity.positive
+        return False if self.upper == 0 else self.positivity.positive
+
+    @property
+    def why_not_positive(self) -> str | None:
+        """Why the capacity is 0, or is not known to be positive, for a person. None if it is."""
+        if self.strategy and self.upper == 0:
+            return (
+                "the zero-error capacity is 0: Nature can keep the number of messages from "
+                "growing faster than in proportion to the number of uses"
+            )
+        return self.positivity.reason
 
     @property
     def reason(self) -> str | None:
@@ -107,13 +135,14 @@ class HiddenCapacity(ProvedCapacity):
     def certificate(self) -> Document:
         """The proof as JSON data, which `check` verifies."""
         bounds = Bounds(self.lower, self.upper)
-        return certificate(self.positivity, self.polytope, self.strategy, bounds)
+        return certificate(self.positivity, self.code_game, self.polytope, self.strategy, bounds)
 
     def summary(self) -> Summary:
         game = self.positivity
         fields = self.problem.fields() | game.verdict_fields()
-        if self.positive is False:
+        if self.strategy is None:
             return Summary(fields)
+        fields["Verdict"] = self.why_not_positive or fields["Verdict"]
         corners = len(self.polytope.splits) if self.polytope else 0
         nodes = len(self.strategy.values) if self.strategy else 0
         fields |= {
@@ -124,20 +153,39 @@ class HiddenCapacity(ProvedCapacity):
         return Summary(fields)
 
     def as_json(self) -> Document:
-        return super().as_json() | {"reason": self.reason or self.positivity.reason}
+        return super().as_json() | {"reason": self.reason or self.why_not_positive}
 
     def table(self) -> Table:
         """The first and last few beliefs for a person, with the inputs that a code may send."""
-        game, beliefs = self.positivity, self.positivity.beliefs
+        playable, beliefs = self.code_game.playable, self.code_game.beliefs
         rows: list[list[str]] = []
         for belief in ends(range(len(beliefs)), 10, 2):
             if belief is None:
                 rows.append([])
                 continue
-            usable = [beliefs.choice_input[c] for c in beliefs.choices(belief) if game.usable[c]]
-            inputs = list_labels([self.channel.inputs[x] for x in usable]) or "none"
+            sent = [beliefs.choice_input[c] for c in beliefs.choices(belief) if playable[c]]
+            inputs = list_labels([self.channel.inputs[x] for x in sent]) or "none"
             rows.append([list_labels(beliefs.labels(belief)), inputs])
-        return Table(["belief", "usable inputs"], rows)
+        return Table(["belief", "playable inputs"], rows)
 
     def __repr__(self) -> str:
         return f"<HiddenCapacity {self.channel.title!r}: {self.lower!r} ≤ C₀ ≤ {self.upper!r}>"
+
+
+class Proofs(NamedTuple):
+    """What one search proves of a game's playable choices, and how it went."""
+
+    polytope: Polytope | None
+    strategy: Strategy
+    history: list[Bounds]
+    out_of_work: bool
+
+
+def search_proofs(game: BeliefGame, target: float, work_limit: int, progress: Progress) -> Proofs:
+    """Search in floats until the bounds are within the target, and round to whole numbers."""
+    from solver.hidden.rounding import proved_polytope, proved_strategy
+    from solver.hidden.search.primal_dual import search
+
+    found = search(game, 0.95 * target, work_limit, progress)
+    polytope = proved_polytope(*found.primal, min(target / 100, 1e-9))
+    return Proofs(polytope, proved_strategy(*found.dual), found.history, found.out_of_work)

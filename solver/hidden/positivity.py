@@ -1,45 +1,48 @@
 """Is the capacity positive when the state is hidden? The pair game on beliefs says, where it can.
 
-Two candidates with beliefs (B,B′) are told apart if they have inputs that lead, on every output
-that both can give, to a pair already won. A belief is a *dead end* if (B,B) is lost, as it is when
-B allows no input, or if each of its inputs can lead to a dead end. Only a bounded number of
-candidates can be told apart from a dead end, so C₀ = 0 if B₀ is one. A choice is *usable* if it
-cannot lead to one, and C₀ > 0 if the usable choices win every pair that they can meet.
+A pair of beliefs is *lost* if no allowed inputs can tell its two candidates apart. A belief is a
+*dead end* if (B,B) is lost, as it is when B allows no input, or if each of its inputs can lead to a
+dead end. Only a bounded number of candidates can be told apart from a dead end, so C₀ = 0 if B₀ is
+one. A choice is *usable* if it cannot lead to one. C₀ > 0 if the usable choices, or some subset U
+of them, win every pair that they can meet.
 
-With the start unknown one of the two holds, since a smaller belief only helps. With a known start
-neither may, and then the question stays open.
+With the start unknown one of the two holds, and U is all the usable choices, since a smaller belief
+only helps. With a known start neither may, and then the pair game leaves the question open.
 """
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import islice
 
 import numpy as np
 
 from channel_model.hidden import HiddenChannel, hidden, outputs_show_state
 from solver.hidden.beliefs import Beliefs
-from solver.hidden.pair_game import pairs_met, solve_pair_game
+from solver.hidden.pair_game import (
+    BeliefGame,
+    avoid_unwon_beliefs,
+    solve_pair_game,
+    winning_subgames,
+)
 from solver.results import PairGame
-from zeroerror_support.array_types import Indices, Mask
+from zeroerror_support.array_types import Mask
 from zeroerror_support.documents import Document
 from zeroerror_support.errors import ZeroErrorError
 from zeroerror_support.text import Fields, list_states
 
+_MOST_GAMES = 4
+
 
 @dataclass(frozen=True, eq=False)
-class HiddenPositivity(PairGame):
+class HiddenPositivity(BeliefGame, PairGame):
     """Whether a hidden channel's capacity is positive, and the solved pair game that shows it.
 
-    Made by `positivity`. All of it is exact.
+    Made by `positivity`. All of it is exact. As a `BeliefGame`, it plays every usable choice.
 
     Attributes:
         channel: The channel.
-        beliefs: Its beliefs and their choices.
         lost: The pairs of beliefs that no allowed inputs can tell apart.
         dead_ends: The dead ends, each after those that make it one.
-        usable: The choices that a code may send. Each leads only to beliefs that have one.
-        levels: For each pair of beliefs, the most uses that usable choices take to tell two
-            candidates apart, or 0 if they cannot.
-        pairs: For each pair of beliefs, the two choices that attain its level, or −1.
 
     Example:
         >>> game = ze.positivity(ze.load("trapdoor"))
@@ -48,39 +51,41 @@ class HiddenPositivity(PairGame):
     """
 
     channel: HiddenChannel
-    beliefs: Beliefs
     lost: Mask
     dead_ends: list[int]
-    usable: Mask
-    levels: Indices
-    pairs: Indices
+
+    @property
+    def usable(self) -> Mask:
+        """The choices that cannot lead to a dead end. Each leads only to beliefs that have one."""
+        return self.playable
 
     @cached_property
-    def met(self) -> Mask:
-        """The pairs of beliefs that a code can meet."""
-        return pairs_met(self.beliefs, self.usable)
+    def winning_games(self) -> list[BeliefGame]:
+        """The game on each of a few sets U on which a code can be built. There may be none."""
+        return [] if 0 in self.dead_ends else list(islice(winning_subgames(self), _MOST_GAMES))
 
-    @cached_property
+    @property
     def positive(self) -> bool | None:
         """Whether C₀ > 0, or None if the pair game leaves that open."""
         if 0 in self.dead_ends:
             return False
-        return True if self.levels[self.met].all() else None
+        return True if self.winning_games else None
 
     @property
     def uses_per_bit(self) -> int:
         """The most uses that the pair game takes to tell two candidates apart, where it can."""
-        return int(self.levels[self.met].max())
+        game = self.winning_games[0] if self.winning_games else self
+        return game.highest_level
 
     @property
     def reason(self) -> str | None:
         """Why the capacity is not known to be positive, for a person. None if it is."""
         if self.positive is None:
-            pair = np.argwhere(self.met & (self.levels == 0))[0]
+            pair = np.argwhere(self.unwon)[0]
             one, other = (list_states(self.beliefs.labels(belief)) for belief in pair)
             return (
-                "it is open whether the zero-error capacity is positive: from this start a code "
-                "can meet two messages that it cannot safely tell apart, "
+                "by the pair game alone, it is open whether the zero-error capacity is positive: "
+                "from this start a code can meet two messages that it cannot safely tell apart, "
                 f"one in {one} and one in {other}{self._advice()}"
             )
         if self.positive:
@@ -88,6 +93,7 @@ class HiddenPositivity(PairGame):
         return f"the zero-error capacity is 0: {self._why_zero()}{self._advice()}"
 
     def _advice(self) -> str:
+        """An option that may give a better answer, as the end of a sentence. It may be empty."""
         if self.channel.start is None and len(self.channel.states) > 1:
             return "; if both ends know the start, give it with --start"
         if self.positive is None and outputs_show_state(self.channel):
@@ -125,22 +131,10 @@ class HiddenPositivity(PairGame):
 def hidden_positivity(channel: HiddenChannel) -> HiddenPositivity:
     """Solve the pair game on a hidden channel's beliefs."""
     beliefs = Beliefs(hidden(channel))
-    levels, pairs = solve_pair_game(beliefs, np.ones(len(beliefs.after), dtype=bool))
-    lost = levels == 0
-    dead_ends, usable = _dead_ends(beliefs, lost.diagonal())
+    game = solve_pair_game(beliefs, np.ones(len(beliefs.after), dtype=bool))
+    lost = game.levels == 0
+    dead_ends, usable = avoid_unwon_beliefs(game)
     if not usable.all():
-        levels, pairs = solve_pair_game(beliefs, usable)
-    return HiddenPositivity(beliefs.channel, beliefs, lost, dead_ends, usable, levels, pairs)
-
-
-def _dead_ends(beliefs: Beliefs, confusing: Mask) -> tuple[list[int], Mask]:
-    """The dead ends in the order in which they are found, and the choices that avoid them."""
-    dead_ends: list[int] = []
-    usable = ~confusing[beliefs.choice_belief]
-    dead, latest = np.zeros_like(confusing), confusing
-    while latest.any():
-        dead_ends += np.flatnonzero(latest).tolist()
-        dead |= latest
-        usable &= ~np.append(latest, False)[beliefs.after].any(axis=1)
-        latest = ~dead & (np.bincount(beliefs.choice_belief[usable], minlength=len(dead)) == 0)
-    return dead_ends, usable
+        game = solve_pair_game(beliefs, usable)
+    channel = beliefs.channel
+    return HiddenPositivity(beliefs, usable, game.levels, game.pairs, channel, lost, dead_ends)

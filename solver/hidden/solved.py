@@ -3,16 +3,20 @@
 from collections.abc import Collection
 from functools import cached_property
 
+import numpy as np
+
+from channel_model.channel import Channel
 from channel_model.hidden import HiddenChannel
 from channel_model.problem import Problem
-from solver.hidden.capacity import TOLERANCE, HiddenCapacity
-from solver.hidden.covering import polytope_covering
+from solver.hidden.beliefs import Beliefs
+from solver.hidden.capacity import TOLERANCE, HiddenCapacity, search_proofs
+from solver.hidden.pair_game import BeliefGame, solve_pair_game
 from solver.hidden.polytope import Polytope
 from solver.hidden.positivity import HiddenPositivity, hidden_positivity
 from solver.hidden.solution import HiddenSolution, solve_hidden
 from solver.logarithms import Bounds
 from zeroerror_support.errors import ZeroErrorError
-from zeroerror_support.progress import Progress
+from zeroerror_support.progress import Progress, reporter
 
 
 class HiddenSolved:
@@ -40,6 +44,8 @@ class HiddenSolved:
         return solve_hidden(self.channel, steps, self.work_limit, progress, game=self.game)
 
     def require_positive(self) -> None:
+        if self.game.positive is None:  # the bounds may still show that the capacity is 0
+            raise ZeroErrorError(self.capacity().why_not_positive)
         self.game.require_positive()
 
     def capacity_for_codes(self, progress: Progress | None = None) -> HiddenCapacity:
@@ -48,14 +54,58 @@ class HiddenSolved:
     def bounds_for_block(self, steps: int, progress: Progress | None = None) -> tuple[Bounds, str]:
         return self.capacity(progress).described_bounds()
 
-    def polytope(self, progress: Progress | None = None) -> Polytope:
-        """The proof of the lower bound, from which codes are built."""
+    def lower_bound_proof(self, progress: Progress | None = None) -> tuple[BeliefGame, Polytope]:
+        """What codes are built from: a pair game that is won, and a polytope on its choices."""
         self.require_positive()
-        return _required(self.capacity(progress).polytope)
+        capacity = self.capacity(progress)
+        return capacity.code_game, _required(capacity.polytope)
 
-    def polytope_covering(self, wanted: Collection[int], progress: Progress | None) -> Polytope:
-        """A polytope with room in each of these beliefs. Its λ is that of the worst of them."""
-        return _required(polytope_covering(self.game.beliefs, wanted, self.work_limit, progress))
+    def polytope_covering(
+        self, game: BeliefGame, wanted: Collection[int], progress: Progress | None
+    ) -> Polytope:
+        """A polytope on a game's playable choices that has room in each of the wanted beliefs.
+
+        The search covers B₀ and whatever follows from it. So it is run on a channel with a new
+        start, from which Nature picks one of those beliefs. λ is then that of the worst of them.
+        """
+        beliefs, work_limit = game.beliefs, self.capacity().work_limit
+        extended = Beliefs(_with_new_start(beliefs, wanted))
+        original = _original_choices(extended, beliefs)
+        playable = np.append(True, game.playable[list(original.values())])
+        extended_game = solve_pair_game(extended, playable)
+        found = search_proofs(extended_game, TOLERANCE, work_limit, reporter(progress))
+        polytope = _required(found.polytope)
+        splits = [{original[c]: u for c, u in split.items() if c} for split in polytope.splits]
+        mixes = [by_output[: len(self.channel.outputs)] for by_output in polytope.mixes]
+        return polytope._replace(splits=splits, mixes=mixes)
+
+
+def _with_new_start(beliefs: Beliefs, wanted: Collection[int]) -> HiddenChannel:
+    """The channel with a new start, whose one input leads to any wanted belief, and names it.
+
+    Every label is replaced by its place, so that the new state and outputs come after the others.
+    """
+    channel = beliefs.channel
+    state, input, output = (
+        {label: place for place, label in enumerate(labels)}
+        for labels in (channel.states, channel.inputs, channel.outputs)
+    )
+    rows = [
+        (state[s], input[x], output[y], state[to]) for s, x, y, to, *_ in channel.visible.rows()
+    ]
+    start = len(state)
+    rows += [(start, 0, len(output) + belief, s) for belief in wanted for s in beliefs.sets[belief]]
+    return HiddenChannel(Channel(rows), str(start))
+
+
+def _original_choices(extended: Beliefs, beliefs: Beliefs) -> dict[int, int]:
+    """What each choice of `_with_new_start` is in the first channel. Choice 0 alone is new."""
+    numbers = {frozenset(map(str, states)): belief for belief, states in enumerate(beliefs.sets)}
+    original: dict[int, int] = {}
+    for belief in range(1, len(extended)):
+        same = numbers[frozenset(extended.labels(belief))]
+        original.update(zip(extended.choices(belief), beliefs.choices(same), strict=True))
+    return original
 
 
 def _required(polytope: Polytope | None) -> Polytope:

@@ -1,7 +1,6 @@
 """The codes for a hidden state."""
 
 import copy
-import hashlib
 import io
 import json
 import random
@@ -18,7 +17,7 @@ import zeroerror as ze
 from codec.hidden.rule import Part
 from codec.saved import code_from_document, code_to_document
 from tests.hidden_oracles import hidden_channels
-from tests.samples import FIXTURES
+from tests.samples import FIXTURES, resealed
 
 LITTLE_WORK = 100_000
 """A code comes from whatever lower bound was proved, so the drawn ones need no long search."""
@@ -195,12 +194,6 @@ def test_verify_finds_a_split_that_does_not_deal_the_candidates(spoil):
             return spoil(super()._main_split(position))
 
     assert "does not deal" in ze.verify(Spoilt(TRAPDOOR, 5)).fault
-
-
-def resealed(document):
-    contents = {key: value for key, value in document.items() if key != "sha256"}
-    digest = hashlib.sha256(json.dumps(contents, sort_keys=True).encode()).hexdigest()
-    return contents | {"sha256": digest}
 
 
 @pytest.mark.parametrize("name", ["hidden", "hidden-stream"])

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.hidden.positivity import HiddenPositivity
+from solver.hidden.pair_game import BeliefGame
 from solver.hidden.search.column_generation import Pool, generate_columns, roll_out
 from solver.hidden.search.initial_plans import even_splits, one_vector, seen_state_plan
 from solver.hidden.search.newton import polish
@@ -51,7 +51,7 @@ class Found(NamedTuple):
     out_of_work: bool
 
 
-def search(game: HiddenPositivity, tolerance: float, work_limit: int, progress: Progress) -> Found:
+def search(game: BeliefGame, tolerance: float, work_limit: int, progress: Progress) -> Found:
     """Propose a polytope for the lower bound, and a strategy for Nature for the upper one."""
     meter = WorkMeter(work_limit)
     primal, dual = (_BoundSearch(system, meter) for system in primal_and_dual(game))

@@ -19,7 +19,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array, diags_array, eye_array, kron
 
-from solver.hidden.positivity import HiddenPositivity
+from solver.hidden.pair_game import BeliefGame
 from zeroerror_support.array_types import Floats, Integers
 
 _MOST_STATE_SEEDS = 16
@@ -93,11 +93,11 @@ class System(NamedTuple):
         return self._replace(need=csr_array(need), offer=csr_array(offer))
 
 
-def primal_and_dual(game: HiddenPositivity) -> tuple[System, System]:
-    """The systems of the lower and the upper bound, over the usable choices."""
+def primal_and_dual(game: BeliefGame) -> tuple[System, System]:
+    """The systems of the lower and the upper bound, over the playable choices."""
     beliefs, reached = game.beliefs, game.met.diagonal()
     live, number = np.flatnonzero(reached), np.cumsum(reached) - 1
-    choices = np.flatnonzero(game.usable & reached[beliefs.choice_belief])
+    choices = np.flatnonzero(game.playable & reached[beliefs.choice_belief])
     after, size = beliefs.after[choices], len(live)
     outputs = after.shape[1]
 
@@ -123,7 +123,7 @@ def primal_and_dual(game: HiddenPositivity) -> tuple[System, System]:
         budget=np.zeros(outputs, dtype=np.int64),
         row_belief=number[beliefs.choice_belief[choices]],
         names=live,
-        seeds=_dual_seeds([beliefs.sets[belief] for belief in live], len(game.channel.states)),
+        seeds=_dual_seeds([beliefs.sets[belief] for belief in live], len(beliefs.channel.states)),
     )
     return primal, dual
 

@@ -139,7 +139,7 @@ def test_progress_and_history_show_the_bounds_closing(tmp_path):
         assert before.lower - 1e-8 <= after.lower <= after.upper <= before.upper + 1e-8
     result.save_certificate(tmp_path / "proof.json")
     assert json.loads((tmp_path / "proof.json").read_text()) == result.certificate()
-    assert "usable inputs" in result._repr_html_()
+    assert "playable inputs" in result._repr_html_()
 
 
 @pytest.mark.parametrize("options", [{"tolerance": 0}, {"work_limit": -1}, {"progress": 3}])

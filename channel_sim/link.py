@@ -1,121 +1,130 @@
-"""The SimPy model: three processes that take turns over three links.
+"""The SimPy model: three processes that take turns.
 
-transmitter ──forward──▶ Nature ──▶ receiver
-     ▲                                 │
-     └────────────feedback─────────────┘
+transmitter ──forward──▶ Nature ──arrivals──▶ receiver
+     ▲                                           │
+     └─────────────────feedback──────────────────┘
 """
 
 from collections.abc import Callable, Generator
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import simpy
-from simpy.events import NORMAL
 
-from channel_sim.natures import Player
-from codec.interface import Code, Decoder, Encoder, Position
+from channel_sim.natures import Responder
+from codec.interface import Code, Encoder, End
 from zeroerror_support.arguments import is_real
 from zeroerror_support.errors import ZeroErrorError, quoted
 
 Process = Generator[simpy.Event, Any, None]
-Logged = tuple[float, str, str, str, str]
-"""The time, state, input, output and next state of a use."""
 
 _USES_A_REPORT = 256
 
 
-class Record(NamedTuple):
-    """What one run of the model leaves.
+class Log(NamedTuple):
+    """What Nature and the receiver each write down, once in every use.
 
     Attributes:
-        time: When the last feedback reached the transmitter.
-        uses: What Nature decided in each use.
-        positions: The receiver's, at the start and after each use.
+        nature: The time, state, input, output and next state.
+        receiver: The phase before the use, and the candidates after it.
     """
 
-    time: float
-    uses: list[Logged]
-    positions: list[Position]
+    nature: list[tuple[float, str, str, str, str]]
+    receiver: list[tuple[str, int | None]]
 
 
-class Link(simpy.Event):
-    """Carries one item at a time, after a delay, to a process that is already waiting for it.
-
-    It is itself the event of each arrival, and triggers as `simpy.Timeout` does. A new event for
-    each item would take a sixth of a transmission's time.
-    """
+class Link:
+    """Carries items one way, in order, each after the same delay."""
 
     def __init__(self, env: simpy.Environment, name: str, delay: float) -> None:
         if not (is_real(delay) and 0 <= delay <= 1e100):
             raise ZeroErrorError(f"the {name} delay must be from 0 to 1e100, not {quoted(delay)}")
-        super().__init__(env)
-        self._ok = True
-        self._delay = float(delay) or 0  # with no delay, a trace shows its time as 0, not 0.0
+        self.env, self.delay, self.arrived = env, float(delay), simpy.Store(env)
 
     def send(self, item: object) -> None:
-        """Put an item on its way."""
-        self._value = item
-        self.env.schedule(self, NORMAL, self._delay)
+        """Put an item on its way, without waiting for it to arrive."""
+        if self.delay:
+            self.env.timeout(self.delay).callbacks.append(lambda _: self.arrived.put(item))
+        else:
+            self.arrived.put(item)
 
     def receive(self) -> simpy.Event:
         """The event of the next item's arrival."""
-        self.callbacks = []
-        return self
+        return self.arrived.get()
 
 
-def transmitter(encoder: Encoder, forward: Link, feedback: Link) -> Process:
-    """Send an input, and wait to hear what became of it."""
-    while not encoder.done:
+def transmitter(
+    encoder: Encoder, lag: float, max_uses: int, forward: Link, feedback: Link
+) -> Process:
+    """Send an input, and wait to hear what became of the one sent `lag` uses before it."""
+    for use in range(max_uses):
+        if encoder.done:
+            break
         forward.send(encoder.next_input())
-        encoder.observe(*(yield feedback.receive()))
+        if use < lag:
+            encoder.wait()
+        else:
+            encoder.hear((yield feedback.receive()))
 
 
 def nature(
-    code: Code[Any], player: Player, forward: Link, onward: Link, uses: list[Logged]
+    code: Code[Any], responder: Responder, forward: Link, arrivals: simpy.Store, log: Log
 ) -> Process:
     """Hold the channel's state, answer each input, and pass on the part that is heard."""
     input = yield forward.receive()
-    state = player.start(input)
+    state = responder.start(input)
     while True:
-        output, next_state = player.answer(state, input)
-        uses.append((forward.env.now, state, input, output, next_state))
-        onward.send(code.heard(output, next_state))
+        output, next_state = responder.answer(state, input)
+        log.nature.append((forward.env.now, state, input, output, next_state))
+        # Waiting for the put lets the receiver go first if the next input is already there.
+        yield arrivals.put(code.heard(output, next_state))
         state, input = next_state, (yield forward.receive())
 
 
 def receiver(
-    decoder: Decoder[Any],
-    onward: Link,
-    feedback: Link,
-    positions: list[Position],
-    report: Callable[[int], None],
+    decoder: End, arrivals: simpy.Store, feedback: Link, log: Log, report: Callable[[int], None]
 ) -> Process:
     """Take in what is heard of each use, and feed it back."""
     while not decoder.done:
-        heard = yield onward.receive()
-        decoder.observe(*heard)
+        phase, heard = decoder.phase, (yield arrivals.get())
+        decoder.hear(heard)
         feedback.send(heard)
-        if not len(positions) % _USES_A_REPORT:
-            report(len(positions))
-        positions.append(decoder.position)
+        log.receiver.append((phase, decoder.candidates))
+        if not len(log.receiver) % _USES_A_REPORT:
+            report(len(log.receiver))
 
 
 def simulate(
     code: Code[Any],
     encoder: Encoder,
-    player: Player,
-    decoder: Decoder[Any],
+    responder: Responder,
+    decoder: End,
+    *,
     forward_delay: float,
     feedback_delay: float,
+    max_uses: int,
     report: Callable[[int], None],
-) -> Record:
-    """Run the model. Now and then, `report` is told how many uses have been made."""
-    env = simpy.Environment()
-    forward, onward = Link(env, "forward", forward_delay), Link(env, "onward", 0)
-    feedback = Link(env, "feedback", feedback_delay)
-    uses: list[Logged] = []
-    positions = [decoder.position]
-    env.process(nature(code, player, forward, onward, uses))
-    env.process(receiver(decoder, onward, feedback, positions, report))
-    env.process(transmitter(encoder, forward, feedback))  # last, once the others are waiting
+) -> tuple[float, Log]:
+    """Run the model, and give the time of its last event with its log.
+
+    Now and then, `report` is told how many uses have been made.
+    """
+    env, log = simpy.Environment(), Log([], [])
+    forward, feedback = Link(env, "forward", forward_delay), Link(env, "feedback", feedback_delay)
+    arrivals = simpy.Store(env)
+    for process in (
+        transmitter(encoder, code.lag, max_uses, forward, feedback),
+        nature(code, responder, forward, arrivals, log),
+        receiver(decoder, arrivals, feedback, log, report),
+    ):
+        env.process(process).callbacks.append(_raise_if_failed)
     env.run()
-    return Record(float(env.now), uses, positions)
+    return float(env.now), log
+
+
+def _raise_if_failed(process: simpy.Event) -> None:
+    """Raise a process's own exception. SimPy would raise a copy, and not all can be copied."""
+    if not process.ok:
+        error = cast(BaseException, process.value)
+        # Python wraps a StopIteration that leaves a generator.
+        is_wrapped = type(error) is RuntimeError and isinstance(error.__cause__, StopIteration)
+        raise cast(BaseException, error.__cause__) if is_wrapped else error

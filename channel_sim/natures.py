@@ -1,4 +1,8 @@
-"""Nature: whoever picks the outcome of each use, among those that the input allows."""
+"""Nature: whoever picks the outcome of each use, among those that the input allows.
+
+It may be chance, an adversary, the user's own function, or a *script*: a list of outcomes to
+replay, which can be kept as a CSV file.
+"""
 
 import io
 import random
@@ -14,7 +18,6 @@ import numpy as np
 
 from channel_io.containers.header import NEXT, OUTPUT, role
 from channel_model.channel import Channel, Outcome, StateView
-from channel_model.hidden import in_view
 from codec.interface import Code, End
 from zeroerror_support.array_types import Floats
 from zeroerror_support.cells import delimiter_of, from_cell, records, write_csv
@@ -32,12 +35,12 @@ NATURES = ("random", "adversarial")
 _FREEDOM_USES = 16
 
 
-def make_nature(nature: Nature, code: Code[Any], listener: End, rng: random.Random) -> "Player":
-    """The Nature of one transmission. The adversary reads the position off `listener`."""
+def make_nature(nature: Nature, code: Code[Any], listener: End, rng: random.Random) -> "Responder":
+    """The Nature of one transmission. The adversary asks `listener` what harms it most."""
     require_nature(nature)
     if isinstance(nature, str):
         return _Random(code, rng) if nature == "random" else _Adversary(code, listener)
-    return _Users(code, nature, rng) if callable(nature) else _Scripted(code, nature)
+    return _UserFunction(code, nature, rng) if callable(nature) else _Scripted(code, nature)
 
 
 def require_nature(nature: object) -> None:
@@ -48,6 +51,11 @@ def require_nature(nature: object) -> None:
         known = callable(nature) or isinstance(nature, Iterable)
     if not known:
         raise ZeroErrorError(f"unknown nature {quoted(nature)}: use {' or '.join(NATURES)}")
+
+
+def name_of(nature: Nature) -> str:
+    """What a result calls its Nature."""
+    return nature if isinstance(nature, str) else "custom" if callable(nature) else "scripted"
 
 
 def script_ran_out() -> ZeroErrorError:
@@ -68,11 +76,11 @@ def as_outcome(view: StateView, pair: object) -> Outcome:
     return view.outcome(*pair)
 
 
-class Player(ABC):
+class Responder(ABC):
     """Nature in one transmission. It alone knows the state."""
 
     def __init__(self, code: Code[Any]) -> None:
-        self._channel, self._known_start = in_view(code.channel), code.start
+        self._channel, self._known_start = code.solved.problem.channel, code.start
 
     def start(self, input: str) -> str:
         """The first state. If the ends do not know it, Nature picks it on seeing an input."""
@@ -83,10 +91,11 @@ class Player(ABC):
         """The output and the next state."""
 
     @abstractmethod
-    def _pick_start(self, input: str) -> str: ...
+    def _pick_start(self, input: str) -> str:
+        """Choose a first state that the ends do not know, after seeing the first input."""
 
 
-class _Random(Player):
+class _Random(Responder):
     """Draws by the channel's probabilities, or uniformly if it has none."""
 
     def __init__(self, code: Code[Any], rng: random.Random) -> None:
@@ -101,16 +110,17 @@ class _Random(Player):
         return self._rng.choice(self._channel.states)
 
 
-class _Adversary(Player):
+class _Adversary(Responder):
     """Knows the code and what the receiver knows, and leaves it as unsure as one use can.
 
-    Among outcomes that sound the same, it takes the state that leaves it the most freedom.
+    With the state hidden, outcomes with one output do the same harm. Among them it takes the next
+    state with the most `freedom`.
     """
 
     def __init__(self, code: Code[Any], listener: End) -> None:
         super().__init__(code)
-        self._harm, self._listener = code.harm, listener
-        self._freedom = freedom(self._channel) if code.channel is not self._channel else None
+        self._harm = listener.harm
+        self._freedom = freedom(self._channel) if code.solved.problem.is_hidden else None
         self._possible: dict[tuple[str, str], list[Outcome]] = {}
 
     def answer(self, state: str, input: str) -> tuple[str, str]:
@@ -121,7 +131,7 @@ class _Adversary(Player):
         outcomes = self._possible.get((state, input)) or self._list_possible(state, input)
         if len(outcomes) == 1:
             return outcomes[0]
-        return max(outcomes, key=partial(self._harm, self._listener.position))
+        return max(outcomes, key=self._harm)
 
     def _list_possible(self, state: str, input: str) -> list[Outcome]:
         chances = self._channel.chances(self._channel.index(state), input)
@@ -137,13 +147,13 @@ class _Adversary(Player):
         def threat(state: str) -> tuple[object, ...]:
             worst = self._worst(state, input)
             assert self._freedom is not None
-            return self._harm(self._listener.position, worst), self._freedom[worst.next]
+            return self._harm(worst), self._freedom[worst.next]
 
         return max(self._channel.states, key=threat)
 
 
-class _Users(_Random):
-    """The user's function, held to the channel before the receiver hears what it says."""
+class _UserFunction(_Random):
+    """Asks the user's function, and refuses an answer that the channel does not allow."""
 
     def __init__(self, code: Code[Any], function: Answer, rng: random.Random) -> None:
         super().__init__(code, rng)
@@ -153,7 +163,7 @@ class _Users(_Random):
         return _checked(self._channel, state, input, self._function(state, input))
 
 
-class _Scripted(Player):
+class _Scripted(Responder):
     """Replays outcomes, from the first start that can give the first of them."""
 
     def __init__(self, code: Code[Any], script: Iterable[object]) -> None:
@@ -182,7 +192,7 @@ class _Scripted(Player):
 
 
 def freedom(channel: Channel) -> Floats:
-    """For each state, in proportion, how many paths of a few uses leave it."""
+    """How many paths of a few uses start in each state, as a share of the most that any has."""
     a, paths = channel.arrays, np.ones(len(channel.states))
     for _ in range(_FREEDOM_USES):
         onward = np.diff(a.outcome_members) * paths[a.outcome_next]
@@ -192,7 +202,7 @@ def freedom(channel: Channel) -> Floats:
 
 
 def _first_of_each_effect(outcomes: list[Outcome]) -> list[Outcome]:
-    """Where the state is seen, outcomes with one group and one next state do the same harm."""
+    """Keep one outcome for each group and next state, since with a seen state the rest act alike."""
     firsts: dict[tuple[tuple[int, ...], int], Outcome] = {}
     for outcome in outcomes:
         firsts.setdefault((outcome.group, outcome.next), outcome)
@@ -200,7 +210,7 @@ def _first_of_each_effect(outcomes: list[Outcome]) -> list[Outcome]:
 
 
 def _odds(channel: Channel, state: str, input: str) -> tuple[list[tuple[str, str]], list[float]]:
-    """An input's outcomes, and the draws at which each gives way to the next."""
+    """An input's outcomes, and the running totals of their probabilities, without the last 1."""
     options = channel.chances(channel.index(state), input)
     chances = [1 / len(options) if p is None else float(p) for _, p in options]
     return [(o.output, o.next_state) for o, _ in options], list(accumulate(chances[:-1]))

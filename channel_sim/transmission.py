@@ -2,14 +2,13 @@
 
 import random
 import secrets
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
-from itertools import pairwise
 from typing import Generic, NamedTuple
 
-from channel_sim.link import Record, simulate
+from channel_sim.link import Log, simulate
 from channel_sim.natures import Nature, make_nature
-from codec.interface import Code, Message, require_code
+from codec.interface import Code, Message, rate, require_code
 from zeroerror_support.arguments import whole_number
 from zeroerror_support.cells import write_csv
 from zeroerror_support.errors import quoted
@@ -20,7 +19,7 @@ from zeroerror_support.text import Table, ends
 
 
 class Use(NamedTuple):
-    """One use of the channel. `candidates` is how many the receiver had after it."""
+    """One use of the channel. `candidates` is how many the receiver had after it, if it counts."""
 
     time: float
     phase: str
@@ -28,7 +27,7 @@ class Use(NamedTuple):
     input: str
     output: str
     next_state: str
-    candidates: int
+    candidates: int | None
 
     def __repr__(self) -> str:
         fields = (f"{name}={quoted(value)}" for name, value in zip(self._fields, self, strict=True))
@@ -42,7 +41,7 @@ class Transmission(Generic[Message]):
     Attributes:
         code: The code.
         message: What was sent.
-        decoded: What the receiver made of it.
+        decoded: What the receiver made of it, or None if the transmission gave up.
         time: The simulated time at which the last feedback arrived.
         trace: For each use, its `time`, `phase`, `state`, `input`, `output` and `next_state`, and
             the `candidates` that the receiver had after it.
@@ -56,7 +55,7 @@ class Transmission(Generic[Message]):
 
     code: Code[Message]
     message: Message
-    decoded: Message
+    decoded: Message | None
     time: float
     trace: list[Use]
     seed: int
@@ -65,6 +64,11 @@ class Transmission(Generic[Message]):
     def correct(self) -> bool:
         """Whether the receiver decoded what was sent."""
         return self.decoded == self.message
+
+    @property
+    def gave_up(self) -> bool:
+        """Whether the limit on uses came before the receiver knew the message."""
+        return self.decoded is None
 
     @property
     def uses(self) -> int:
@@ -84,7 +88,7 @@ class Transmission(Generic[Message]):
     @property
     def rate(self) -> float:
         """Bits per use. A good start, or a kind Nature, can lift this above C₀."""
-        return rate(self.code.bits(self.message), self.uses)
+        return 0.0 if self.gave_up else rate(self.code.bits(self.message), self.uses)
 
     @property
     def script(self) -> list[tuple[str, str]]:
@@ -97,14 +101,14 @@ class Transmission(Generic[Message]):
         Args:
             path: Where to write it.
         """
-        rows = ([n, *use[:-1], exact(use.candidates)] for n, use in enumerate(self.trace, 1))
+        rows = ([n, *use[:-1], _count(use, exact)] for n, use in enumerate(self.trace, 1))
         write_csv(path, ["use", *Use._fields], rows)
 
     def table(self) -> Table:
         """The trace for a person, with the middle of a long one left out."""
         numbers = ends(range(self.uses), *((20, 4) if self.uses <= 25 else (3, 4)))
         rows: list[list[object]] = [
-            [] if n is None else [n + 1, *self.trace[n][1:-1], brief(self.trace[n].candidates)]
+            [] if n is None else [n + 1, *self.trace[n][1:-1], _count(self.trace[n], brief)]
             for n in numbers
         ]
         return Table(["use", "phase", "state", "input", "output", "next", "candidates"], rows)
@@ -116,6 +120,10 @@ class Transmission(Generic[Message]):
         return f"<Transmission correct={self.correct} uses={self.uses} rate={self.rate:.6f}>"
 
 
+def _count(use: Use, as_text: Callable[[int], str]) -> str:
+    return "" if use.candidates is None else as_text(use.candidates)
+
+
 def transmit(
     code: Code[Message],
     message: Message,
@@ -124,6 +132,7 @@ def transmit(
     seed: int | None = None,
     forward_delay: float = 1,
     feedback_delay: float = 0,
+    max_uses: int | None = None,
     progress: Progress | None = None,
 ) -> Transmission[Message]:
     """Send one message through the SimPy model of a transmitter, Nature and a receiver.
@@ -136,6 +145,7 @@ def transmit(
         seed: For the random Nature. By default a fresh one, which the result reports.
         forward_delay: The time that an input takes to reach the receiver.
         feedback_delay: The time that the feedback takes.
+        max_uses: Give up on a message after this many uses. By default, the code's own bound.
         progress: Called with (done, total) as the work goes on.
 
     Returns:
@@ -149,27 +159,26 @@ def transmit(
     seed, progress = chosen_seed(seed), reporter(progress)
     message = require_code(code).as_message(message)
     encoder, decoder = code.encoder(message), code.decoder()
-    player = make_nature(nature, code, decoder, random.Random(seed))
-    most_uses = code.uses_for(message)
-    delays = forward_delay, feedback_delay
-    record = simulate(code, encoder, player, decoder, *delays, lambda n: progress(n, most_uses))
-    return Transmission(code, message, decoder.message, record.time, _trace(record), seed)
-
-
-def _trace(record: Record) -> list[Use]:
-    rows = (
-        (time, "main" if before.left else "cleanup", state, input, output, to, after.candidates)
-        for (time, state, input, output, to), (before, after) in zip(
-            record.uses, pairwise(record.positions), strict=True
-        )
+    limit = code.use_limit(message) if max_uses is None else whole_number("max_uses", max_uses)
+    time, log = simulate(
+        code,
+        encoder,
+        make_nature(nature, code, decoder, random.Random(seed)),
+        decoder,
+        forward_delay=forward_delay,
+        feedback_delay=feedback_delay,
+        max_uses=limit,
+        report=lambda uses: progress(uses, limit),
     )
-    as_use = partial(tuple.__new__, Use)  # as `Use._make` does, but with no Python call
-    return list(map(as_use, rows))
+    decoded = decoder.message if decoder.done else None
+    return Transmission(code, message, decoded, time, _trace(log), seed)
 
 
-def rate(bits: float, uses: float) -> float:
-    """Bits per use, and 0 where nothing had to be sent."""
-    return bits / uses if uses else 0.0
+def _trace(log: Log) -> list[Use]:
+    return [
+        Use(time, phase, state, input, output, next_state, candidates)
+        for (time, state, input, output, next_state), (phase, candidates) in zip(*log, strict=True)
+    ]
 
 
 def chosen_seed(seed: int | None) -> int:

@@ -1,21 +1,27 @@
-"""Many transmissions with one block code."""
+"""Many transmissions with one code."""
 
 import random
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Generic
 
-from channel_sim.natures import Nature
-from channel_sim.transmission import Transmission, chosen_seed, rate, transmit
-from codec.interface import BlockCode, require_block_code
+from channel_sim.natures import Nature, name_of
+from channel_sim.transmission import Transmission, chosen_seed, transmit
+from codec.interface import Code, Message, rate, require_code
 from zeroerror_support import limits
 from zeroerror_support.arguments import whole_number
+from zeroerror_support.documents import Document
+from zeroerror_support.errors import quoted
 from zeroerror_support.progress import Progress, reporter
-from zeroerror_support.text import Table, ends
+from zeroerror_support.text import Summary, Table, ends
+
+_TICKS = 1000
+"""The units of progress in one trial."""
 
 
 @dataclass(frozen=True, repr=False)
-class Trials:
+class Trials(Generic[Message]):
     """The raw counts of many transmissions. Made by `run`.
 
     Attributes:
@@ -23,18 +29,22 @@ class Trials:
         seed: The seed that repeats them.
         errors: How many messages were decoded wrongly.
         uses: For each number of uses, how many messages took that many.
-        worst: The first wrong transmission, or else the longest.
+        worst: The first wrong transmission, or else the first that gave up, or else the longest.
+        nature: "random", "adversarial", "scripted", or "custom" for a function.
+        gave_up: How many messages reached the limit on uses. They are not errors.
 
     Example:
         >>> ze.run(ze.PaperCode(ze.load("cycle:q=4"), steps=8), trials=5).uses
         Counter({8: 5})
     """
 
-    code: BlockCode
+    code: Code[Message]
     seed: int
     errors: int
     uses: Counter[int]
-    worst: Transmission[int]
+    worst: Transmission[Message]
+    nature: str = "random"
+    gave_up: int = 0
 
     @property
     def trials(self) -> int:
@@ -53,8 +63,54 @@ class Trials:
 
     @property
     def rate(self) -> float:
-        """log₂(messages) / `max_uses`."""
-        return rate(self.code.bits(), self.max_uses)
+        """log₂(messages) / `max_uses`, or 0 if a trial gave up."""
+        return 0.0 if self.gave_up else rate(self.code.bits(self.worst.message), self.max_uses)
+
+    def summary(self) -> Summary:
+        """The code, the counts and the worst transmission, for a person."""
+        code, worst, trace = self.code, self.worst, self.worst.table()
+        unfinished = f" and {self.gave_up:,} given up" if self.gave_up else ""
+        counts = (
+            f"{self.trials:,}, with {self.errors:,} errors{unfinished}; "
+            f"{self.mean_uses:.2f} uses on average; the worst follows"
+        )
+        decoded = f"{quoted(worst.decoded)}, {'correct' if worst.correct else 'WRONG'}"
+        fields = {
+            **code.solved.problem.fields(code.start),
+            **code.fields(),
+            "Nature": f"{self.nature}, seed {self.seed}",
+            "Trials": counts if self.trials > 1 else None,
+            "Sent": quoted(worst.message),
+            "Decoded": "nothing: it gave up at the limit on uses" if worst.gave_up else decoded,
+            "Uses": f"{worst.uses} = {worst.main_uses} main + {worst.cleanup_uses} cleanup, "
+            f"in simulated time {worst.time:g}",
+            "Rate": f"{self.rate:.6f} bits per use; {code.promise()}",
+            "Capacity": code.target_capacity()[1],
+        }
+        is_whole = all(trace.rows)
+        return Summary(
+            fields, {"Trace" if is_whole else "Trace (--trace FILE saves it all)": trace}
+        )
+
+    def as_json(self) -> Document:
+        """The same as JSON data, without the trace."""
+        code, worst = self.code, self.worst
+        return code.as_json() | {
+            "nature": self.nature,
+            "trials": self.trials,
+            "errors": self.errors,
+            "gave_up": self.gave_up,
+            "max_uses": self.max_uses,
+            "mean_uses": self.mean_uses,
+            "rate": self.rate,
+            **code.target_capacity()[0]._asdict(),
+            "seed": self.seed,
+            "message": code.message_as_text(worst.message),
+            "decoded": None if worst.decoded is None else code.message_as_text(worst.decoded),
+            "main_uses": worst.main_uses,
+            "cleanup_uses": worst.cleanup_uses,
+            "time": worst.time,
+        }
 
     def _repr_html_(self) -> str:
         counts = ends(sorted(self.uses.items()), 8, 4)
@@ -65,16 +121,17 @@ class Trials:
 
 
 def run(
-    code: BlockCode,
+    code: Code[Message],
     *,
     trials: int = 1,
-    message: int | None = None,
+    message: Message | None = None,
     nature: Nature = "random",
     seed: int | None = None,
     forward_delay: float = 1,
     feedback_delay: float = 0,
+    max_uses: int | None = None,
     progress: Progress | None = None,
-) -> Trials:
+) -> Trials[Message]:
     """Send many messages through the SimPy model, and count the errors and the uses.
 
     Args:
@@ -85,6 +142,7 @@ def run(
         seed: For the messages and Nature. By default a fresh one, which the result reports.
         forward_delay: The time that an input takes to reach the receiver.
         feedback_delay: The time that the feedback takes.
+        max_uses: Give up on a message after this many uses. By default, the code's own bound.
         progress: Called with (done, total) as the work goes on.
 
     Returns:
@@ -95,32 +153,40 @@ def run(
         >>> ze.run(code, trials=20, nature="adversarial").errors
         0
     """
-    require_block_code(code, "run")
+    require_code(code)
     limits.TRIALS.check(whole_number("trials", trials, 1))
     seed, progress = chosen_seed(seed), reporter(progress)
     rng = random.Random(seed)
     if isinstance(nature, Iterator):
         nature = list(nature)  # every trial replays the script from its start
     uses: Counter[int] = Counter()
-    errors, worst = 0, None
+    errors, gave_up, worst = 0, 0, None
 
     def within_trial(done: int, total: int) -> None:
-        progress(uses.total() * code.steps + min(done, code.steps), trials * code.steps)
+        progress(uses.total() * _TICKS + _TICKS * done // total, trials * _TICKS)
 
+    given = None if message is None else code.as_message(message)
     for _ in range(trials):
         sent = transmit(
             code,
-            rng.randrange(code.messages) if message is None else message,
+            code.random_message(rng) if given is None else given,
             nature=nature,
             seed=rng.getrandbits(64),
             forward_delay=forward_delay,
             feedback_delay=feedback_delay,
+            max_uses=max_uses,
             progress=within_trial,
         )
-        if worst is None or (worst.correct and (not sent.correct or sent.uses > worst.uses)):
+        if worst is None or _badness(sent) > _badness(worst):
             worst = sent
         uses[sent.uses] += 1
-        errors += not sent.correct
-        within_trial(0, 0)
+        gave_up += sent.gave_up
+        errors += not (sent.correct or sent.gave_up)
+        within_trial(0, 1)
     assert worst is not None
-    return Trials(code, seed, errors, uses, worst)
+    return Trials(code, seed, errors, uses, worst, name_of(nature), gave_up)
+
+
+def _badness(sent: Transmission[Message]) -> tuple[int, int]:
+    """A wrong message is worse than giving up, and that is worse than any number of uses."""
+    return (0, sent.uses) if sent.correct else (1, 0) if sent.gave_up else (2, 0)

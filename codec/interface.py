@@ -1,36 +1,216 @@
 """The one interface between the codes and all that uses them.
 
-A code deals the *candidates*, the messages that are still possible, among the inputs. Both ends
-follow the same *position*, which depends only on the code and on what the receiver has *heard*. The
-encoder also knows where its own message stands. The decoder keeps the history, and undoes it.
+A `Code` makes two *ends*. In each use its `Encoder` gives an input, and Nature answers with an
+outcome. The `Decoder` is told the part of that outcome that is *heard*, and the encoder is told the
+same, `lag` uses later. That is all that a simulation knows of a code.
 
-Nothing here assumes that the ends see the state. Only Nature holds a whole `Outcome`, and the code
-says what part of it is heard.
+Most codes work by splitting. They deal the *candidates*, the messages that are still possible,
+among the inputs, and both ends follow a *position* that depends only on what was heard. A
+`BlockCode` shows its positions, so that `verify` can walk them all. The codes that send bytes are
+in `codec.frames`.
 """
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Hashable, Sequence
 from copy import copy
-from typing import Any, ClassVar, Generic, NamedTuple, Protocol, Self, TypeVar
+from random import Random
+from typing import Any, ClassVar, Generic, NamedTuple, Protocol, Self
+
+from typing_extensions import TypeVar
 
 from channel_model.channel import Outcome
 from channel_model.hidden import AnyChannel
+from solver.logarithms import Bounds
 from solver.solved import Solved
 from zeroerror_support.arguments import whole_number
 from zeroerror_support.documents import Document
 from zeroerror_support.errors import ZeroErrorError, quoted
-from zeroerror_support.numerals import brief
+from zeroerror_support.numerals import between, brief, exact, rounded_down
 from zeroerror_support.progress import Progress
+from zeroerror_support.text import Fields
 
 Message = TypeVar("Message", bound=int | bytes)
 
 Heard = tuple[str, ...]
-"""What the ends are told of one use: the arguments of `observe`."""
+"""What the ends are told of one use: (output, next state), or (output,) if the state is hidden."""
+
+Harm = tuple[float, ...]
+"""A sort key for outcomes. The greater it is, the more an outcome sets the receiver back."""
+
+
+def rate(bits: float, uses: float) -> float:
+    """Bits per use, and 0 where nothing had to be sent."""
+    return bits / uses if uses else 0.0
+
+
+def already_over() -> ZeroErrorError:
+    """The error for a use of an end that is `done`."""
+    return ZeroErrorError("the transmission is over: the receiver knows the message")
+
+
+class End(ABC):
+    """The transmitter or the receiver. A copy of one, shallow or deep, goes its own way.
+
+    Each kind of end also gives its users `observe`, which takes the labels of `hear` one by one.
+    """
+
+    done: bool
+    """Whether the transmission is over. Both ends become done in the same use."""
+
+    @abstractmethod
+    def hear(self, heard: Heard) -> None:
+        """Take what was heard of one use. What is impossible is refused, and changes nothing."""
+
+    @property
+    def phase(self) -> str:
+        """What a trace calls the next use: "main" or "cleanup"."""
+        return "main"
+
+    @property
+    def candidates(self) -> int | None:
+        """How many messages are consistent with all that was heard, if the code counts them."""
+        return None
+
+    def harm(self, outcome: Outcome) -> Harm:
+        """How much this outcome of the next use would cost. The adversary picks the costliest."""
+        return ()
+
+    def __copy__(self) -> Self:
+        twin = object.__new__(type(self))
+        for name, value in vars(self).items():  # these two types are all that an end changes
+            setattr(twin, name, copy(value) if isinstance(value, list | bytearray) else value)
+        return twin
+
+
+class Encoder(End):
+    """The transmitter's end. In each use, ask it for an input, and then let it hear or wait."""
+
+    @abstractmethod
+    def next_input(self) -> str:
+        """The input to send now. Asking again gives the same answer."""
+
+    def wait(self) -> None:
+        """End a use with nothing heard, as each of the code's first `lag` uses ends."""
+        raise ZeroErrorError("this code must hear each outcome before its next input: call observe")
+
+
+class Decoder(End, Generic[Message]):
+    """The receiver's end. It is told what was heard, and nothing else."""
+
+    @property
+    def message(self) -> Message:
+        """The message that was sent, once `done`."""
+        if not self.done:
+            raise ZeroErrorError("the message is not known yet: observe outcomes until done")
+        return self._message()
+
+    @abstractmethod
+    def _message(self) -> Message:
+        """Work out the message, now that all has been heard."""
+
+
+class Code(ABC, Generic[Message]):
+    """What both ends agree on before a transmission. It holds no message."""
+
+    kind: ClassVar[str]
+    """Its name in commands, sweeps and saved files."""
+
+    solved: Solved
+    """The problem that it is for, with what has been worked out about it."""
+
+    channel: AnyChannel
+
+    start: str | None
+    """The first state, or None if the ends do not know it."""
+
+    lag: float = 0
+    """By how many uses the feedback is late: a whole number, or `math.inf` if none ever comes."""
+
+    # Building and saving
+
+    @classmethod
+    @abstractmethod
+    def build(cls, solved: Solved, steps: int, progress: Progress | None = None) -> Self:
+        """Make a code for a command, or say why none exists. `steps` is a block's length."""
+
+    @classmethod
+    @abstractmethod
+    def restore(cls, channel: AnyChannel, start: str | None, contents: Document) -> Self:
+        """Make the code whose `contents` were saved, after checking them."""
+
+    @abstractmethod
+    def contents(self) -> Document:
+        """As JSON data, all that does not follow exactly from the channel and the start."""
+
+    @property
+    def is_for_any_start(self) -> bool:
+        """Whether the same rule would serve from every state, as all do in format version 1."""
+        return self.solved.game.is_won_everywhere
+
+    # Sending
+
+    @abstractmethod
+    def encoder(self, message: Message) -> Encoder:
+        """A transmitter's end, loaded with one message."""
+
+    @abstractmethod
+    def decoder(self) -> Decoder[Message]:
+        """A receiver's end."""
+
+    def heard(self, output: str, next_state: str) -> Heard:
+        """The part of an outcome that the ends are told."""
+        return (output,) if self.solved.problem.is_hidden else (output, next_state)
+
+    @abstractmethod
+    def as_message(self, given: object) -> Message:
+        """A user's message in the form that a decoder gives back, or an error."""
+
+    @abstractmethod
+    def random_message(self, rng: Random) -> Message:
+        """The message for one trial of `run`."""
+
+    @abstractmethod
+    def bits(self, message: Message) -> float:
+        """How much a message carries."""
+
+    @abstractmethod
+    def use_limit(self, message: Message) -> int:
+        """The uses after which a simulation gives up, unless its caller names another limit.
+
+        For a code with a proved bound on its uses, it is that bound.
+        """
+
+    # What results say of a code
+
+    @abstractmethod
+    def message_as_text(self, message: Message) -> str:
+        """A whole message, for JSON."""
+
+    @abstractmethod
+    def fields(self) -> Fields:
+        """The lines that describe the code to a person."""
+
+    @abstractmethod
+    def promise(self) -> str:
+        """The rate that the code promises, in words that can follow the rate that was measured."""
+
+    def as_json(self) -> Document:
+        """The problem and the code as JSON data. Each kind adds its own keys."""
+        names = {"channel": self.channel.name, "code": self.kind, "start": self.start}
+        return self.solved.problem.as_json() | names
+
+    def target_capacity(self, progress: Progress | None = None) -> tuple[Bounds, str]:
+        """Bounds on the capacity that the code's rate approaches, and a line that states them."""
+        return _with_its_line(*self.solved.capacity_for_codes(progress).described_bounds())
+
+
+def _with_its_line(bounds: Bounds, how_proved: str) -> tuple[Bounds, str]:
+    return bounds, f"{between(bounds.lower, 'C₀', bounds.upper)} ({how_proved})"
 
 
 class Position(Hashable, Protocol):
-    """What both ends know. Two messages in the same position face the same future."""
+    """What both ends of a splitting code know. Two messages in one position face one future."""
 
     @property
     def candidates(self) -> int:
@@ -41,9 +221,36 @@ class Position(Hashable, Protocol):
         """The uses of a block, or the bytes of a frame, still to come. At 0 the cleanup runs."""
 
 
+OwnPosition = TypeVar("OwnPosition", bound=Position, default=Any)
+"""A code's own type of position. Callers that only hand positions back need not name it."""
+
+
 def is_finished(position: Position) -> bool:
     """Whether the receiver has nothing more to learn."""
     return position.candidates == 1 and not position.left
+
+
+class SplittingEnd(End, Generic[OwnPosition]):
+    """An end that follows a position."""
+
+    position: OwnPosition
+
+    @property
+    def phase(self) -> str:
+        return "main" if self.position.left else "cleanup"
+
+    @property
+    def candidates(self) -> int:
+        """How many messages are consistent with all that was heard."""
+        return self.position.candidates
+
+    def _enter(self, position: OwnPosition) -> None:
+        """Make this the position from which the next use is made."""
+        self.position, self.done = position, is_finished(position)
+
+    def _advance(self, position: OwnPosition) -> None:
+        """Go on from the position that a use has led to. A stream's end first adds bytes to it."""
+        self._enter(position)
 
 
 class Share(NamedTuple):
@@ -67,69 +274,7 @@ class Deal(NamedTuple):
     survivors: dict[Heard, list[tuple[int, int]]]
 
 
-class Code(ABC, Generic[Message]):
-    """A rule for splitting the candidates in every position. It holds no message."""
-
-    kind: ClassVar[str]
-    """Its name in commands, sweeps and saved files."""
-
-    solved: Solved
-    """The problem that it is for, with what has been worked out about it."""
-
-    channel: AnyChannel
-
-    start: str | None
-    """The first state, or None if the ends do not know it."""
-
-    @property
-    def is_for_any_start(self) -> bool:
-        """Whether the same rule would serve from every state, as all do in format version 1."""
-        return self.solved.game.is_won_everywhere
-
-    @classmethod
-    @abstractmethod
-    def build(cls, solved: Solved, steps: int, progress: Progress | None = None) -> Self:
-        """Make a code of this kind. One that has no block length ignores `steps`."""
-
-    @classmethod
-    @abstractmethod
-    def restore(cls, channel: AnyChannel, start: str | None, contents: Document) -> Self:
-        """Make the code whose `contents` were saved, after checking them."""
-
-    @abstractmethod
-    def contents(self) -> Document:
-        """As JSON data, all that does not follow exactly from the channel and the start."""
-
-    @abstractmethod
-    def encoder(self, message: Message) -> "Encoder":
-        """A transmitter's end, loaded with one message."""
-
-    @abstractmethod
-    def decoder(self) -> "Decoder[Message]":
-        """A receiver's end."""
-
-    @abstractmethod
-    def as_message(self, given: object) -> Message:
-        """A user's message in the form that a decoder gives back, or an error."""
-
-    @abstractmethod
-    def bits(self, message: Message) -> float:
-        """How much a message carries."""
-
-    @abstractmethod
-    def uses_for(self, message: Message) -> int:
-        """A proved bound on the uses that a message takes."""
-
-    @abstractmethod
-    def heard(self, output: str, next_state: str) -> Heard:
-        """The part of an outcome that the ends are told."""
-
-    @abstractmethod
-    def harm(self, position: Any, outcome: Outcome) -> tuple[float, ...]:
-        """A key that orders a position's outcomes by how much they set the receiver back."""
-
-
-class BlockCode(Code[int]):
+class BlockCode(Code[int], Generic[OwnPosition]):
     """A code for the messages 0 to `messages` − 1.
 
     The block always takes `steps` uses, as in the paper. At most `residual_bound` candidates
@@ -143,18 +288,18 @@ class BlockCode(Code[int]):
 
     @property
     @abstractmethod
-    def first_position(self) -> Position:
+    def first_position(self) -> OwnPosition:
         """Where every transmission starts."""
 
     @abstractmethod
-    def moves(self, position: Any) -> list[tuple[Heard, Position]]:
-        """All that can be heard next, each with the position that it leads to.
+    def moves(self, position: OwnPosition) -> Sequence[tuple[Heard, OwnPosition]]:
+        """All that the receiver can hear next, each with the position that it leads to.
 
         It raises an error unless the split deals exactly the candidates to allowed inputs.
         """
 
     @abstractmethod
-    def deal(self, position: Any) -> Deal:
+    def deal(self, position: OwnPosition) -> Deal:
         """Which ranks send which input, and which of them survive each of the `moves`."""
 
     @abstractmethod
@@ -164,11 +309,40 @@ class BlockCode(Code[int]):
     def as_message(self, given: object) -> int:
         return whole_number("message", given, 0, self.messages - 1)
 
+    def random_message(self, rng: Random) -> int:
+        return rng.randrange(self.messages)
+
     def bits(self, message: int = 0) -> float:
         return math.log2(self.messages)
 
-    def uses_for(self, message: int) -> int:
+    def use_limit(self, message: int) -> int:
         return self.use_bound
+
+    def message_as_text(self, message: int) -> str:
+        return exact(message)
+
+    def fields(self) -> Fields:
+        return {
+            "Note": self.solved.game.note_on_the_paper,
+            "Code": f"{self.kind}, n = {self.steps}, L = {self.residual_bound}, "
+            f"at most {self.use_bound} uses",
+            "Messages": brief(self.messages),
+        }
+
+    def promise(self) -> str:
+        return f"{rounded_down(rate(self.bits(), self.use_bound))} guaranteed"
+
+    def as_json(self) -> Document:
+        return super().as_json() | {
+            "steps": self.steps,
+            "messages": exact(self.messages),
+            "residual_bound": self.residual_bound,
+            "use_bound": self.use_bound,
+            "guaranteed_rate": rate(self.bits(), self.use_bound),
+        }
+
+    def target_capacity(self, progress: Progress | None = None) -> tuple[Bounds, str]:
+        return _with_its_line(*self.solved.bounds_for_block(self.steps, progress))
 
     def __repr__(self) -> str:
         return (
@@ -189,61 +363,3 @@ def require_block_code(code: object, caller: str) -> BlockCode:
     if not isinstance(code, BlockCode):
         raise ZeroErrorError(f"{caller} takes a block code such as PaperCode, not {quoted(code)}")
     return code
-
-
-def already_over() -> ZeroErrorError:
-    """The error for a use of an end that is `done`."""
-    return ZeroErrorError("the transmission is over: the receiver knows the message")
-
-
-class End(ABC):
-    """One end of the link. A copy of it, shallow or deep, goes its own way."""
-
-    position: Position
-    done: bool
-    """Whether the transmission is over, and the receiver knows the whole message."""
-
-    observe: Callable[..., None]
-    """Take what was heard of one use. What is impossible is refused, and changes nothing."""
-
-    @property
-    def candidates(self) -> int:
-        """How many messages are consistent with all that was heard."""
-        return self.position.candidates
-
-    @abstractmethod
-    def _enter(self, position: Any) -> None:
-        """Take up a position."""
-
-    def _advance(self, position: Any) -> None:
-        """Go on from the position that a use has led to."""
-        self._enter(position)
-
-    def __copy__(self) -> Self:
-        twin = object.__new__(type(self))
-        for name, value in vars(self).items():  # these two types are all that an end changes
-            setattr(twin, name, copy(value) if isinstance(value, list | bytearray) else value)
-        return twin
-
-
-class Encoder(End):
-    """The transmitter's end: ask it for an input, then tell it what was heard."""
-
-    @abstractmethod
-    def next_input(self) -> str:
-        """The input to send now. Asking again gives the same answer."""
-
-
-class Decoder(End, Generic[Message]):
-    """The receiver's end. It is told what was heard, and nothing else."""
-
-    @property
-    def message(self) -> Message:
-        """The message that was sent, once `done`."""
-        if not self.done:
-            raise ZeroErrorError("the message is not known yet: observe outcomes until done")
-        return self._message()
-
-    @abstractmethod
-    def _message(self) -> Message:
-        """Undo the history."""

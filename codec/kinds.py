@@ -3,6 +3,7 @@
 from typing import Any
 
 from channel_model.problem import Problem
+from codec.frames import ByteCode
 from codec.hidden.block import HiddenCode
 from codec.interface import BlockCode, Code
 from codec.stream import StreamCode
@@ -17,6 +18,7 @@ _CODES: tuple[type[Code[Any]], ...] = (
 
 KINDS = {code.kind: code for code in _CODES}
 BLOCK_KINDS = {name: code for name, code in KINDS.items() if issubclass(code, BlockCode)}
+BYTE_KINDS = {name: code for name, code in KINDS.items() if issubclass(code, ByteCode)}
 
 
 def kind_for(name: str, problem: Problem) -> str:

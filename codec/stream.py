@@ -1,42 +1,81 @@
 """The stream code: any bytes, in linear time and bounded memory, at almost C₀.
 
-This file has what is promised of the frames. The code's *rule* makes the splits within one.
+This file sizes the frames, and says what is guaranteed of them. The splits within a frame are made
+by a `StreamRule`, which is in `visible/stream.py` or `hidden/stream.py`.
 """
 
 import io
 import math
-import sys
 from copy import copy
 from fractions import Fraction
-from functools import partial
-from typing import Any, BinaryIO, Self
+from typing import BinaryIO, Protocol, Self
 
-from channel_model.channel import Outcome
 from channel_model.hidden import AnyChannel, HiddenChannel
-from codec.frames import LONGEST_FRAME, SHORTEST_DEFAULT_FRAME, Frame, FrameDecoder
+from channel_model.problem import Start
+from codec.frames import (
+    LONGEST_FRAME,
+    SHORTEST_DEFAULT_FRAME,
+    BatchDecoder,
+    ByteCode,
+    ByteDecoder,
+    ByteEncoder,
+    Frame,
+)
 from codec.hidden.stream import HiddenStreamRule
-from codec.interface import Code, Encoder, Heard
 from codec.splitting import bits_to_resolve
 from codec.visible.stream import (
     DEFAULT_SINGLE_FRAME,
     LONGEST_SINGLE_FRAME,
     SingleFrameRule,
-    StreamRule,
-    new_rule,
-    restored_rule,
+    build_rule,
+    restore_rule,
 )
 from solver.solved import Solved, as_hidden, as_solved, as_visible
 from zeroerror_support.arguments import whole_number
 from zeroerror_support.documents import Document
-from zeroerror_support.errors import ZeroErrorError, quoted
 from zeroerror_support.files import read_fully
 from zeroerror_support.numerals import rounded_down
 from zeroerror_support.progress import Progress
+from zeroerror_support.text import Fields
 
 _FRAME_OVERHEAD = Fraction(1, 1000)
+_NEAR_CAPACITY = 0.99
 
 
-class StreamCode(Code[bytes]):
+class StreamRule(Protocol):
+    """A stream's tables with their guarantee: k bits take at most (k + slack_bits)/main_rate uses.
+
+    Those are the uses of the main phase. Each frame also takes `cleanup_uses`.
+    """
+
+    main_rate: Fraction
+    slack_bits: int
+
+    @property
+    def solved(self) -> Solved:
+        """The problem that the tables are for."""
+
+    @property
+    def start(self) -> str | None:
+        """The first state, if the ends know it."""
+
+    def contents(self) -> Document:
+        """The tables as JSON data."""
+
+    def cleanup_uses(self, frame_bytes: int) -> int:
+        """A proved bound on the uses that a frame takes outside the main phase."""
+
+    def encoder(self, first: Frame) -> ByteEncoder:
+        """A transmitter's end that goes a use at a time."""
+
+    def decoder(self, frame_bytes: int) -> ByteDecoder:
+        """A receiver's end that goes a use at a time."""
+
+    def bulk_decoder(self, frame_bytes: int) -> BatchDecoder:
+        """A receiver's end that takes batches."""
+
+
+class StreamCode(ByteCode):
     """A code for bytes of any length, which go in frames at almost the capacity.
 
     Args:
@@ -78,7 +117,7 @@ class StreamCode(Code[bytes]):
         if solved.problem.is_hidden:
             self._adopt(HiddenStreamRule.search(as_hidden(solved), progress), frame_bytes)
         else:
-            self._adopt(new_rule(as_visible(solved), progress), frame_bytes)
+            self._adopt(build_rule(as_visible(solved), progress), frame_bytes)
 
     @classmethod
     def build(cls, solved: Solved, steps: int, progress: Progress | None = None) -> Self:
@@ -90,27 +129,34 @@ class StreamCode(Code[bytes]):
         if isinstance(channel, HiddenChannel):
             code._adopt(HiddenStreamRule.restore(as_hidden(channel), contents), frame_bytes)
         else:
-            code._adopt(restored_rule(as_visible(channel, start), contents), frame_bytes)
+            code._adopt(restore_rule(as_visible(channel, start), contents), frame_bytes)
         return code
 
     def contents(self) -> Document:
         return {"frame_bytes": self.frame_bytes, **self.rule.contents()}
 
-    def _adopt(self, rule: StreamRule | HiddenStreamRule, frame_bytes: int | None) -> None:
+    def _adopt(self, rule: StreamRule, frame_bytes: int | None) -> None:
         self.rule = rule
-        self.solved, self.channel, self.start = rule.solved, rule.channel, rule.start
+        self.solved, self.channel, self.start = rule.solved, rule.solved.channel, rule.start
         self.is_single_frame = isinstance(rule, SingleFrameRule)
         if frame_bytes is None and self.is_single_frame:
             frame_bytes = DEFAULT_SINGLE_FRAME
         elif frame_bytes is None:
-            wasted_bits = rule.span + rule.pace * rule.cleanup_uses(LONGEST_FRAME)
+            wasted_bits = rule.slack_bits + rule.main_rate * rule.cleanup_uses(LONGEST_FRAME)
             enough = 2 ** bits_to_resolve(math.ceil(wasted_bits / _FRAME_OVERHEAD / 8))
             frame_bytes = min(max(enough, SHORTEST_DEFAULT_FRAME), LONGEST_FRAME)
         longest = LONGEST_SINGLE_FRAME if self.is_single_frame else LONGEST_FRAME
         self.frame_bytes = whole_number("frame_bytes", frame_bytes, 1, longest)
 
+    def prepared_for(self, source: BinaryIO) -> tuple[Self, BinaryIO]:
+        """The ends of a single frame must agree on a length, so let it be the data's own."""
+        if not self.is_single_frame:
+            return self, source
+        data = read_fully(source, LONGEST_SINGLE_FRAME + 1)
+        return self.fitted(len(data)), io.BytesIO(data)
+
     def fitted(self, size: int) -> Self:
-        """The same code of a single frame, with that frame as long as some data if it can be."""
+        """A copy of a single-frame code whose frame holds `size` bytes, or as near as it can."""
         twin = copy(self)
         twin.frame_bytes = min(max(size, 1), LONGEST_SINGLE_FRAME)
         return twin
@@ -133,45 +179,53 @@ class StreamCode(Code[bytes]):
         return full * self._frame_uses(self.frame_bytes) + self._frame_uses(rest)
 
     def _frame_uses(self, size: int) -> int:
-        main = math.ceil((8 * size + self.rule.span) / self.rule.pace)
+        main = math.ceil((8 * size + self.rule.slack_bits) / self.rule.main_rate)
         return main + self.rule.cleanup_uses(self.frame_bytes)
 
-    def encoder(self, message: bytes | BinaryIO) -> Encoder:
-        """A transmitter's end: call `next_input()`, then `observe` with what was heard.
+    def use_limit_for_size(self, size: int) -> int:
+        return self.most_uses(size)
 
-        Args:
-            message: Some bytes, or a binary file, which is read a frame at a time.
-        """
-        return self.rule.encoder(Frame(partial(read_fully, _as_file(message)), self.frame_bytes))
+    def encoder_from(self, first: Frame) -> ByteEncoder:
+        return self.rule.encoder(first)
 
-    def decoder(self) -> FrameDecoder:
+    def decoder(self) -> ByteDecoder:
         """A receiver's end: call `observe` until `done`. `read()` hands over the bytes so far."""
         return self.rule.decoder(self.frame_bytes)
 
-    def as_message(self, given: object) -> bytes:
-        return read_fully(_as_file(given), sys.maxsize)
+    def batch_decoder(self) -> BatchDecoder:
+        return self.rule.bulk_decoder(self.frame_bytes)
 
-    def bits(self, message: bytes) -> float:
-        return 8.0 * len(message)
+    @property
+    def kernels(self) -> StreamRule | None:
+        """The rule holds the compiled tables. A single frame's cleanup has no compiled form."""
+        return None if self.is_single_frame else self.rule
 
-    def uses_for(self, message: bytes) -> int:
-        return self.most_uses(len(message))
+    def fields(self) -> Fields:
+        return {"Note": self._note_on_the_start()}
 
-    def heard(self, output: str, next_state: str) -> Heard:
-        return self.rule.heard(output, next_state)
+    def _note_on_the_start(self) -> str | None:
+        """What a start can change about a stream. docs/theory.md, "One start", has the reasons."""
+        if self.is_single_frame:
+            return (
+                "from this start the cleanup can run only once, so both ends were given the length"
+            )
+        problem = self.solved.problem
+        if problem.is_hidden or (problem.start is Start.WORST and self.is_for_any_start):
+            return None
+        best = self.solved.capacity_for_codes().lower
+        if self.guaranteed_rate > _NEAR_CAPACITY * best:
+            return None
+        return (
+            f"the stream's guarantee is below this start's C₀, {best:.6f}, which block codes reach"
+        )
 
-    def harm(self, position: Any, outcome: Outcome) -> tuple[float, ...]:
-        return self.rule.harm(position, outcome)
+    def promise(self) -> str:
+        data = "this length" if self.is_single_frame else "long data"
+        return f"{rounded_down(self.guaranteed_rate)} guaranteed on {data}"
+
+    def as_json(self) -> Document:
+        return super().as_json() | {"guaranteed_rate": self.guaranteed_rate}
 
     def __repr__(self) -> str:
         rate = f"guaranteed_rate={rounded_down(self.guaranteed_rate)}"
         return f"<StreamCode {self.channel.title!r} start={self.start!r} {rate}>"
-
-
-def _as_file(message: Any) -> BinaryIO:
-    if isinstance(message, bytes | bytearray | memoryview):
-        return io.BytesIO(bytes(message))
-    if not hasattr(message, "read"):
-        raise ZeroErrorError(f"a stream code sends bytes, not {quoted(message)}")
-    file: BinaryIO = message
-    return file

@@ -5,14 +5,16 @@ positions. If each one's split deals out exactly its candidates to allowed input
 distinct; if every path also ends with one candidate, no message can be decoded wrongly.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from codec.interface import BlockCode, Heard, Position, is_finished, require_block_code
 from zeroerror_support.arguments import whole_number
+from zeroerror_support.documents import Document
 from zeroerror_support.errors import ZeroErrorError
-from zeroerror_support.numerals import brief
+from zeroerror_support.numerals import brief, exact
 from zeroerror_support.progress import Progress, reporter
+from zeroerror_support.text import Fields, Summary
 
 MAX_POSITIONS = 1_000_000
 """The default for the most positions to walk. A count takes one more for each 2,048 bits."""
@@ -26,6 +28,10 @@ class Witness(NamedTuple):
 
     def __repr__(self) -> str:
         return f"<Witness message={brief(self.message)} uses={len(self.script)}>"
+
+    def as_json(self) -> Document:
+        """The same as JSON data."""
+        return {"message": exact(self.message), "script": self.script}
 
 
 @dataclass(frozen=True, repr=False)
@@ -42,6 +48,7 @@ class Verification:
         uses_witness: A `message`, and a `script` for Nature, that force the most uses.
         residual_witness: The same for the residual.
         fault: What is wrong with the code, if anything.
+        code: The code.
 
     Example:
         >>> code = ze.PaperCode(ze.load("cycle:q=5"), steps=3)
@@ -58,6 +65,39 @@ class Verification:
     uses_witness: Witness | None = None
     residual_witness: Witness | None = None
     fault: str | None = None
+    code: BlockCode | None = field(default=None, compare=False)
+
+    def summary(self) -> Summary:
+        """The verdict and the worst cases, for a person."""
+        code = require_block_code(self.code, "summary")
+        fields: Fields = {
+            "Assumes": code.solved.problem.assumption,
+            "Code": f"{code.kind}, n = {code.steps}, {brief(code.messages)} messages",
+        }
+        if self.fault:
+            return Summary(fields | {"Zero error": f"NO: {self.fault}"})
+        walked = f"{self.positions:,} position{'s' * (self.positions != 1)}"
+        proved = f"yes, for every message and path ({walked})"
+        unproved = f"nothing was proved: gave up after {walked} (see --max-positions)"
+        fields["Zero error"] = proved if self.zero_error else unproved
+        fields["Worst uses"] = _worst_case(self.worst_uses, code.use_bound, self.uses_witness)
+        fields["Worst residual"] = _worst_case(
+            self.worst_residual, code.residual_bound, self.residual_witness
+        )
+        return Summary(fields)
+
+    def as_json(self) -> Document:
+        """The same as JSON data, with the witnesses."""
+        return require_block_code(self.code, "as_json").as_json() | {
+            "zero_error": self.zero_error,
+            "exact": self.exact,
+            "fault": self.fault,
+            "worst_uses": self.worst_uses,
+            "worst_residual": self.worst_residual,
+            "positions": self.positions,
+            "uses_witness": self.uses_witness and self.uses_witness.as_json(),
+            "residual_witness": self.residual_witness and self.residual_witness.as_json(),
+        }
 
     def __repr__(self) -> str:
         found = f"uses={self.worst_uses} residual={self.worst_residual}"
@@ -65,8 +105,14 @@ class Verification:
         return f"<Verification zero_error={self.zero_error} {found if self.exact else unproved}>"
 
 
+def _worst_case(value: int, bound: int, witness: Witness | None) -> str:
+    if witness is None:
+        return f"not found; the code states at most {bound}"
+    return f"{value} (exact; the bound is {bound}), with message {brief(witness.message)}"
+
+
 class _Path(NamedTuple):
-    """What was heard last, and before that. Paths that start alike share their memory."""
+    """All that was heard, as a linked list from the last use back, so paths share their starts."""
 
     heard: Heard
     earlier: "_Path | None"
@@ -77,7 +123,7 @@ _Layer = dict[Position, _Path | None]
 
 
 class _GaveUp(Exception):
-    pass
+    """The walk has used up its `max_positions`."""
 
 
 def verify(
@@ -106,21 +152,23 @@ def verify(
     try:
         return walk.prove()
     except _GaveUp:
-        return Verification(None, False, *stated, walk.positions)
+        return Verification(None, False, *stated, walk.positions, code=code)
     except ZeroErrorError as fault:
-        return Verification(False, False, *stated, walk.positions, fault=str(fault))
+        return Verification(False, False, *stated, walk.positions, fault=str(fault), code=code)
 
 
 class _Walk:
-    def __init__(self, code: BlockCode, room: int, progress: Progress) -> None:
-        self._code, self._room, self._progress = code, room, progress
+    """A breadth-first walk over a code's positions, one use at a time."""
+
+    def __init__(self, code: BlockCode, budget: int, progress: Progress) -> None:
+        self._code, self._budget, self._progress = code, budget, progress
         self.positions = 0
 
     def prove(self) -> Verification:
         code = self._code
         layer: _Layer = {code.first_position: None}
         for use in range(1, code.steps + 1):
-            layer = self._following(layer)
+            layer = self._next_layer(layer)
             self._progress(use, code.steps)
 
         fullest = max(layer, key=lambda position: position.candidates)
@@ -132,19 +180,19 @@ class _Walk:
         while not all(map(is_finished, layer)):
             if uses == code.use_bound:
                 raise ZeroErrorError(f"Nature can keep two messages confused for all {uses} uses")
-            layer, uses = self._following(layer), uses + 1
+            layer, uses = self._next_layer(layer), uses + 1
 
         longest = _witness(code, *next(iter(layer.items())))
         widest = _witness(code, fullest, path_to_fullest)
-        return Verification(True, True, uses, residual, self.positions, longest, widest)
+        return Verification(True, True, uses, residual, self.positions, longest, widest, code=code)
 
-    def _following(self, layer: _Layer) -> _Layer:
+    def _next_layer(self, layer: _Layer) -> _Layer:
         following: _Layer = {}
         for position, path in layer.items():
             if is_finished(position):
                 continue
-            self._room -= 1 + position.candidates.bit_length() // 2048
-            if self._room < 0:
+            self._budget -= 1 + position.candidates.bit_length() // 2048
+            if self._budget < 0:
                 raise _GaveUp
             self.positions += 1
             for heard, after in self._code.moves(position):
@@ -153,7 +201,7 @@ class _Walk:
 
 
 def _witness(code: BlockCode, position: Position, path: _Path | None) -> Witness:
-    """Finish a path, decode it, and check that the real encoder can follow it."""
+    """Extend a path to its end, decode it, and check that the real encoder can follow it."""
     while not is_finished(position):
         heard, position = code.moves(position)[0]
         path = _Path(heard, path)
@@ -165,11 +213,15 @@ def _witness(code: BlockCode, position: Position, path: _Path | None) -> Witness
     try:
         decoder = code.decoder()
         for heard in uses:
-            decoder.observe(*heard)
+            decoder.hear(heard)
         encoder, inputs = code.encoder(decoder.message), []
-        for heard in uses:
+        feedback = iter(uses)
+        for use in range(len(uses)):
             inputs.append(encoder.next_input())
-            encoder.observe(*heard)
+            if use < code.lag:
+                encoder.wait()
+            else:
+                encoder.hear(next(feedback))
     except ZeroErrorError as error:
         raise ZeroErrorError(f"the encoder and the decoder disagree: {error}") from None
     return Witness(decoder.message, code.script(inputs, uses))

@@ -134,7 +134,9 @@ def plot_candidates(transmission: Transmission[Any], ax: "Axes") -> None:
     _require(transmission, Transmission, "the result of transmit")
     counts = [transmission.code.decoder().candidates, *(u.candidates for u in transmission.trace)]
     marker = "o" if len(counts) <= 60 else None
-    bits = list(map(math.log2, counts))
+    if None in counts:
+        raise ZeroErrorError("this code does not count its candidates, so there are none to plot")
+    bits = [math.log2(count) for count in counts if count]
     ax.plot(bits, color=_COLOURS[0], marker=marker, markersize=4, label="candidates")
     at, label = 0, "cleanup phase"
     for phase, uses in groupby(use.phase for use in transmission.trace):

@@ -1,11 +1,13 @@
 """Codes on disk. They are read and written here because `codec` does no I/O."""
 
+import re
 from typing import Any
 
+from channel_model.catalog import CATALOG
 from codec.interface import Code
 from codec.saved import code_from_document, code_to_document
 from zeroerror_support.documents import read_document, write_document
-from zeroerror_support.files import PathLike
+from zeroerror_support.files import PathLike, is_file, read_bytes
 
 
 def save_code(code: Code[Any], path: PathLike) -> None:
@@ -36,3 +38,15 @@ def load_code(path: PathLike) -> Any:
         <PaperCode 'example2' steps=10 start='0' messages=89>
     """
     return code_from_document(read_document(path, "code"), path)
+
+
+def is_saved_code(source: str) -> bool:
+    """Whether a command's CHANNEL names a file that `save_code` wrote, without parsing it.
+
+    As in `load`, a name in the catalog is never a file. A transcript holds a code, but is not one.
+    """
+    if source.partition(":")[0] in CATALOG or not is_file(source):
+        return False
+    text = read_bytes(source).replace(b"\0", b"")  # so that UTF-16 reads as ASCII
+    formats = re.findall(rb'"format"\s*:\s*"zeroerror-(\w+)"', text)
+    return b"code" in formats and b"transcript" not in formats

@@ -13,7 +13,7 @@ import numpy as np
 from channel_model.arrays import owners
 from channel_sim.files.odds import BATCH, draws_for, odds_table, place_drawn
 from channel_sim.natures import Nature, freedom, make_nature
-from codec.frames import Frame
+from codec.frames import ByteCode, Frame
 from codec.hidden.compiled import (
     BulkEncoder,
     Registers,
@@ -26,7 +26,6 @@ from codec.hidden.compiled import (
     regroup,
 )
 from codec.hidden.stream import HiddenStreamRule
-from codec.stream import StreamCode
 from zeroerror_support.array_types import Bytes, Indices, Integers
 from zeroerror_support.compiling import compiled, inlined, uint64
 
@@ -47,10 +46,10 @@ class _Channel(NamedTuple):
 
 
 def carry(
-    code: StreamCode, rule: HiddenStreamRule, first: Frame, nature: Nature, seed: int
+    rule: HiddenStreamRule, code: ByteCode, first: Frame, nature: Nature, seed: int
 ) -> Iterator[tuple[Indices, int]]:
     """Send the frames from this one on. Yield the outputs in batches, with the bytes to go."""
-    link = _Link(code, rule, first, nature, seed)
+    link = _Link(rule, code, first, nature, seed)
     while not link.encoder.done:
         is_compiled = isinstance(nature, str) and link.encoder.position.left
         yield link.compiled_uses() if is_compiled else link.plain_uses(), link.encoder.unsent
@@ -60,11 +59,11 @@ class _Link:
     """An encoder, and a Nature with the state that only it knows."""
 
     def __init__(
-        self, code: StreamCode, rule: HiddenStreamRule, first: Frame, nature: Nature, seed: int
+        self, rule: HiddenStreamRule, code: ByteCode, first: Frame, nature: Nature, seed: int
     ) -> None:
         self._rule, self.encoder = rule, BulkEncoder(rule, first)
-        self._player = make_nature(nature, code, self.encoder, random.Random(seed))
-        self._state = self._player.start(self.encoder.next_input())
+        self._responder = make_nature(nature, code, self.encoder, random.Random(seed))
+        self._state = self._responder.start(self.encoder.next_input())
         if isinstance(nature, str):
             self._channel, self._draws = _tables_of(rule, nature), draws_for(nature, seed)
 
@@ -73,7 +72,7 @@ class _Link:
         encoder, heard = self.encoder, list[int]()
         in_main = bool(encoder.position.left)
         while len(heard) < BATCH and not encoder.done and bool(encoder.position.left) == in_main:
-            output, self._state = self._player.answer(self._state, encoder.next_input())
+            output, self._state = self._responder.answer(self._state, encoder.next_input())
             encoder.observe(output)
             heard.append(self._rule.output_index[output])
         return np.array(heard, dtype=np.int32)
@@ -82,7 +81,9 @@ class _Link:
         """The same, for the main phase."""
         rule, visible, heard = self._rule, self._rule.channel.visible, np.empty(BATCH, np.int32)
         registers, frame, belief, rank = self.encoder.lend(rule.layout)
-        converse = _converse.for_work(8 * registers.left / rule.pace * rule.layout.microseconds())
+        converse = _converse.for_work(
+            8 * registers.left / rule.main_rate * rule.layout.microseconds()
+        )
         used, state, *reached = converse(
             rule.layout,
             rule.beliefs.choice_input,

@@ -1,50 +1,67 @@
-"""A link in plain Python, for a stream of a single frame, whose cleanup has no compiled form."""
+"""The two halves of a transfer: carrying the frames through Nature, and receiving what is heard.
+
+What passes between them is batches of numbers, one for each use. A code with compiled kernels is
+carried by the link that was written for those kernels, which has Nature compiled into its loop.
+"""
 
 import random
 from collections import deque
 from collections.abc import Generator, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
+from functools import singledispatch
 from itertools import chain, islice
 
 import numpy as np
 
+from channel_sim.files import hidden_link, visible_link
 from channel_sim.natures import Nature, make_nature
-from codec.frames import BatchDecoder, Frame
-from codec.stream import StreamCode
-from codec.visible.stream import StreamRule
+from codec.frames import BatchDecoder, ByteCode, Frame
+from codec.hidden.stream import HiddenStreamRule
+from codec.visible.stream import VisibleStreamRule
 from zeroerror_support.array_types import Indices
 
-_BATCH = 2**12
-
-
-def carry(
-    code: StreamCode, rule: StreamRule, first: Frame, nature: Nature, seed: int
-) -> Iterator[tuple[Indices, int]]:
-    """Send the frames from this one on. Yield the outcomes in batches, with the bytes to go."""
-    encoder, state = rule.encoder(first), rule.start_index
-    player = make_nature(nature, code, encoder, random.Random(seed))
-    while not encoder.done:
-        numbers: list[int] = []
-        while len(numbers) < _BATCH and not encoder.done:
-            view = rule.channel.view(state)
-            outcome = view.outcome(*player.answer(view.label, encoder.next_input()))
-            encoder.observe(outcome.output, outcome.next_state)
-            state = outcome.next
-            numbers.append(outcome.number)
-        yield np.array(numbers, dtype=np.int32), encoder.position.left
-
+_PLAIN_BATCH = 2**12
 
 _BATCHES_ALONE = 4
-"""A transfer this short does not pay for a thread."""
+"""So many batches are decoded before a thread is started, which a short transfer would not repay."""
 
 _BATCHES_AHEAD = 24
-"""A frame is unwound all at once at its end, and the transmitter should not wait for that."""
+"""How far the transmitter may get ahead, while the receiver decodes a whole frame at its end."""
+
+
+@singledispatch
+def carry(
+    kernels: object, code: ByteCode, first: Frame, nature: Nature, seed: int
+) -> Iterator[tuple[Indices, int]]:
+    """Send the frames from `first` on. Yield each batch, with the bytes to go in its frame.
+
+    This is the link for a code with no kernels. It runs in Python, and needs a seen state.
+    """
+    channel, encoder = code.solved.problem.channel, code.encoder_from(first)
+    responder = make_nature(nature, code, encoder, random.Random(seed))
+    state = channel.index(code.start)
+    while not encoder.done:
+        numbers: list[int] = []
+        while len(numbers) < _PLAIN_BATCH and not encoder.done:
+            view = channel.view(state)
+            outcome = view.outcome(*responder.answer(view.label, encoder.next_input()))
+            encoder.hear((outcome.output, outcome.next_state))
+            state = outcome.next
+            numbers.append(outcome.number)
+        yield np.array(numbers, dtype=np.int32), encoder.unsent
+
+
+carry.register(VisibleStreamRule, visible_link.carry)
+carry.register(HiddenStreamRule, hidden_link.carry)
 
 
 def received(
     decoder: BatchDecoder, batches: Iterable[Indices], threads: int
 ) -> Generator[bytes, None, None]:
-    """The decoded frames. No batch may change once it is handed over."""
+    """Decode batches into frames. No batch may change once it is handed over.
+
+    In real use the receiver is another machine, so with `threads` = 2 it gets its own.
+    """
     batches = iter(batches)
     for heard in batches if threads == 1 else islice(batches, _BATCHES_ALONE):
         yield from decoder.frames(heard)

@@ -14,8 +14,8 @@ from typing import BinaryIO
 
 import numpy as np
 
+from codec.frames import ByteCode
 from codec.saved import code_from_document, code_to_document
-from codec.stream import StreamCode
 from zeroerror_support import limits
 from zeroerror_support.array_types import Indices
 from zeroerror_support.documents import envelope, parse_document
@@ -29,7 +29,7 @@ _DIGEST_BYTES = hashlib.sha256().digest_size
 
 
 @contextmanager
-def recording(path: PathLike, code: StreamCode) -> Iterator[Callable[[Indices], None]]:
+def recording(path: PathLike, code: ByteCode) -> Iterator[Callable[[Indices], None]]:
     """Give a function that records outcomes. The file appears only when the block ends well."""
     digest, packer = hashlib.sha256(), zlib.compressobj(strategy=zlib.Z_RLE)
     with replacing(path) as file:
@@ -39,14 +39,12 @@ def recording(path: PathLike, code: StreamCode) -> Iterator[Callable[[Indices], 
             file.write(data)
 
         write(json.dumps(envelope("transcript", code=code_to_document(code))).encode() + b"\n")
-        yield lambda outcomes: write(packer.compress(outcomes.astype(_number(code)).tobytes()))
+        yield lambda outcomes: write(packer.compress(outcomes.astype(_symbol_type(code)).tobytes()))
         write(packer.flush())
         file.write(digest.digest())
 
 
-def replay(
-    file: BinaryIO, name: object, progress: Progress
-) -> tuple[StreamCode, Iterator[Indices]]:
+def replay(file: BinaryIO, name: object, progress: Progress) -> tuple[ByteCode, Iterator[Indices]]:
     """Check a whole transcript, then give its code and its outcomes in batches."""
     if not file.seekable():
         raise ZeroErrorError(f"{name} must be a regular file, since it is read twice")
@@ -60,11 +58,11 @@ def replay(
     if file.read() != digest.digest():
         raise ZeroErrorError(f"{name} is cut or damaged: its checksum does not match")
     code = code_from_document(header.get("code"), f"the code in {name}")
-    if not isinstance(code, StreamCode):
+    if not isinstance(code, ByteCode):
         raise ZeroErrorError(f"the code in {name} is not a stream code")
 
     def outcomes() -> Iterator[Indices]:
-        unpacker, number, spare = zlib.decompressobj(), _number(code), b""
+        unpacker, number, spare = zlib.decompressobj(), _symbol_type(code), b""
         try:
             for block in _blocks(file, len(line), end):
                 while data := unpacker.decompress(block, _BLOCK):
@@ -81,9 +79,9 @@ def replay(
     return code, outcomes()
 
 
-def _number(code: StreamCode) -> np.dtype[np.unsignedinteger]:
+def _symbol_type(code: ByteCode) -> np.dtype[np.unsignedinteger]:
     """The narrowest type that numbers all that can be heard."""
-    symbols = code.rule.symbols
+    symbols = code.symbols
     return np.dtype("u1" if symbols <= 2**8 else "<u2" if symbols <= 2**16 else "<u4")
 
 

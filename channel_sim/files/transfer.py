@@ -4,24 +4,24 @@ import hashlib
 import io
 import os
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, ExitStack, closing
-from dataclasses import dataclass
+from contextlib import AbstractContextManager, ExitStack, closing, suppress
+from dataclasses import dataclass, field
 from typing import BinaryIO, cast
 
-from channel_sim.files import hidden_link, links, visible_link
-from channel_sim.files.links import received
+from channel_sim.files.links import carry, received
 from channel_sim.files.transcript import recording, replay
-from channel_sim.natures import Nature, require_nature
-from channel_sim.transmission import chosen_seed, rate
-from codec.frames import Frame
-from codec.stream import StreamCode
-from codec.visible.stream import LONGEST_SINGLE_FRAME, SingleFrameRule, StreamRule
+from channel_sim.natures import Nature, name_of, require_nature
+from channel_sim.transmission import chosen_seed
+from codec.frames import ByteCode, Frame, require_byte_code
+from codec.interface import rate
 from zeroerror_support.arguments import whole_number
 from zeroerror_support.array_types import Indices
-from zeroerror_support.errors import ZeroErrorError, quoted
+from zeroerror_support.documents import Document
+from zeroerror_support.errors import ZeroErrorError
 from zeroerror_support.files import PathLike, as_path, open_to_read, read_fully
 from zeroerror_support.outputs import refuse_overwrite, replacing
 from zeroerror_support.progress import Progress, reporter
+from zeroerror_support.text import Summary
 
 
 @dataclass(frozen=True)
@@ -33,6 +33,9 @@ class Transfer:
         uses: How many times the channel was used.
         identical: Whether what was decoded has the SHA-256 of what was sent.
         seed: The seed that repeats it.
+        gave_up: Whether the limit on uses ended it. Then `bytes` counts only what was delivered.
+        nature: "random", "adversarial" or "scripted".
+        code: The code, as it was used.
 
     Example:
         >>> import io
@@ -46,15 +49,45 @@ class Transfer:
     uses: int
     identical: bool
     seed: int
+    gave_up: bool = field(default=False, repr=False)
+    nature: str = field(default="random", repr=False, compare=False)
+    code: ByteCode | None = field(default=None, repr=False, compare=False)
 
     @property
     def rate(self) -> float:
         """Bits of data per use."""
         return rate(8 * self.bytes, self.uses)
 
+    def summary(self) -> Summary:
+        """The counts and the verdict, for a person."""
+        code = require_byte_code(self.code, "summary")
+        verdict = "identical" if self.identical else "DIFFERENT"
+        return Summary(
+            {
+                "Assumes": code.solved.problem.assumption,
+                **code.fields(),
+                "Sent": f"{self.bytes:,} bytes in {self.uses:,} uses",
+                "Nature": f"{self.nature}, seed {self.seed}",
+                "Rate": f"{self.rate:.6f} bits per use; {code.promise()}",
+                "Received": "unfinished: it gave up at the limit on uses, and no more was delivered"
+                if self.gave_up
+                else verdict,
+            }
+        )
+
+    def as_json(self) -> Document:
+        """The same as JSON data."""
+        names = "bytes", "uses", "rate", "identical", "gave_up", "nature", "seed"
+        own = {name: getattr(self, name) for name in names}
+        return require_byte_code(self.code, "as_json").as_json() | own
+
+
+class _GaveUp(Exception):
+    """Leaves a transfer's `with` block as a failure, so that no path is written."""
+
 
 def send(
-    code: StreamCode,
+    code: ByteCode,
     source: PathLike | BinaryIO,
     out: PathLike | BinaryIO,
     *,
@@ -62,6 +95,7 @@ def send(
     nature: Nature = "random",
     seed: int | None = None,
     threads: int = 2,
+    max_uses: int | None = None,
     progress: Progress | None = None,
 ) -> Transfer:
     """Push a file through the channel in a compiled loop, and write what the receiver decoded.
@@ -78,6 +112,7 @@ def send(
         nature: "random", "adversarial", or a list of (output, next state) to replay.
         seed: For the random Nature. By default a fresh one, which the result reports.
         threads: 2 to give the receiver a thread of its own, or 1.
+        max_uses: Give up after this many uses. By default, the code's own bound.
         progress: Called with (done, total) as the work goes on.
 
     Returns:
@@ -90,64 +125,58 @@ def send(
         >>> received.getvalue()
         b'hello'
     """
-    if not isinstance(code, StreamCode):
-        raise ZeroErrorError(f"send takes a StreamCode, not {quoted(code)}")
+    require_byte_code(code, "send")
     require_nature(nature)
     whole_number("threads", threads, 1, 2)
+    max_uses = None if max_uses is None else whole_number("max_uses", max_uses)
     if callable(nature):
         raise ZeroErrorError("send cannot call a Python function as Nature: use transmit")
     seed, progress = chosen_seed(seed), reporter(progress)
     refuse_overwrite([_path(source)], [_path(out), transcript])
-    decoded, uses = hashlib.sha256(), 0
-    with ExitStack() as stack:
+    with suppress(_GaveUp), ExitStack() as stack:
         reader = _opened(stack, source, open_to_read)
         writer = _opened(stack, out, replacing)
         total = 0 if reader is source else os.fstat(reader.fileno()).st_size
-        if code.is_single_frame:  # its ends must agree on a length, so let it be the true one
-            data = read_fully(reader, LONGEST_SINGLE_FRAME + 1)
-            code, reader = code.fitted(len(data)), io.BytesIO(data)
+        code, reader = code.prepared_for(reader)
         record = stack.enter_context(recording(transcript, code)) if transcript else None
-        sent, decoder = _Source(reader), code.rule.bulk_decoder(code.frame_bytes)
+        sent, delivered, decoder = _Tally(), _Tally(), code.batch_decoder()
+        uses, limit, is_cut_short = 0, max_uses or 0, False
 
         def batches() -> Iterator[Indices]:
-            nonlocal uses
-            for heard, unsent in _carry(code, sent, nature, seed):
+            nonlocal uses, limit, is_cut_short
+            first = Frame(lambda size: sent.add(read_fully(reader, size)), code.frame_bytes)
+            for heard, unsent in carry(code.kernels, code, first, nature, seed):
+                if max_uses is None and uses + len(heard) > limit:
+                    limit = code.use_limit_for_size(sent.size)  # it grows as the source is read
+                is_cut_short = uses + len(heard) > limit
+                heard = heard[: limit - uses]
                 uses += len(heard)
                 if record:
                     record(heard)
                 yield heard
-                progress(sent.size - unsent, max(total, sent.size))
+                if is_cut_short:
+                    return
+                progress(max(sent.size - unsent, 0), max(total, sent.size))
 
         for frame in stack.enter_context(closing(received(decoder, batches(), threads))):
-            decoded.update(frame)
-            _write(writer, frame)
-    identical = decoder.done and sent.digest.digest() == decoded.digest()
-    return Transfer(sent.size, uses, identical, seed)
+            _write(writer, delivered.add(frame))
+        if is_cut_short:
+            raise _GaveUp
+    identical = decoder.done and sent.digest.digest() == delivered.digest.digest()
+    size = delivered.size if is_cut_short else sent.size
+    return Transfer(size, uses, identical, seed, is_cut_short, name_of(nature), code)
 
 
-class _Source:
-    """A file, with the size and the digest of what has been read from it."""
+class _Tally:
+    """The size and the SHA-256 of some data that goes by in pieces."""
 
-    def __init__(self, file: BinaryIO) -> None:
-        self._file, self.size, self.digest = file, 0, hashlib.sha256()
+    def __init__(self) -> None:
+        self.size, self.digest = 0, hashlib.sha256()
 
-    def read(self, size: int) -> bytes:
-        data = read_fully(self._file, size)
+    def add(self, data: bytes) -> bytes:
         self.digest.update(data)
         self.size += len(data)
         return data
-
-
-def _carry(
-    code: StreamCode, source: _Source, nature: Nature, seed: int
-) -> Iterator[tuple[Indices, int]]:
-    """Run the link that the code needs."""
-    first = Frame(source.read, code.frame_bytes)
-    if isinstance(code.rule, SingleFrameRule):
-        return links.carry(code, code.rule, first, nature, seed)
-    if isinstance(code.rule, StreamRule):
-        return visible_link.carry(code.rule, first, nature, seed)
-    return hidden_link.carry(code, code.rule, first, nature, seed)
 
 
 def decode(
@@ -175,7 +204,7 @@ def decode(
     with ExitStack() as stack:
         code, batches = replay(stack.enter_context(open_to_read(transcript)), transcript, progress)
         writer = _opened(stack, out, replacing)
-        decoder = code.rule.bulk_decoder(code.frame_bytes)
+        decoder = code.batch_decoder()
         for outcomes in batches:
             for frame in decoder.frames(outcomes):
                 _write(writer, frame)
@@ -186,14 +215,26 @@ def decode(
 
 
 def _write(file: BinaryIO, frame: bytes) -> None:
+    """Write all of a frame. A raw stream, such as an unbuffered socket, may take only a part.
+
+    A count of None means "full for now" from a raw stream, and nothing from a user's own class.
+    """
     try:
-        file.write(frame)
+        rest = frame
+        while rest:
+            count: int | None = file.write(rest)
+            if count is None and not isinstance(file, io.RawIOBase):
+                break
+            if not count:
+                raise BlockingIOError("the stream took none of them; give one that blocks")
+            rest = rest[count:]
         file.flush()
     except (OSError, TypeError, ValueError) as error:
         raise ZeroErrorError(f"cannot write the decoded bytes: {error}") from error
 
 
 def _path(place: PathLike | BinaryIO) -> PathLike | None:
+    """The path that the user gave, or None if they gave an open file."""
     return None if hasattr(place, "flush") else as_path(place)
 
 
@@ -202,5 +243,6 @@ def _opened(
     place: PathLike | BinaryIO,
     opener: Callable[[PathLike], AbstractContextManager[BinaryIO]],
 ) -> BinaryIO:
+    """The user's open file, or else their path, opened until the stack closes."""
     path = _path(place)
     return cast(BinaryIO, place) if path is None else stack.enter_context(opener(path))

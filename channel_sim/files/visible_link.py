@@ -14,7 +14,7 @@ from channel_model.arrays import owners
 from channel_model.channel import Channel
 from channel_sim.files.odds import BATCH, draws_for, odds_table, place_drawn
 from channel_sim.natures import Nature, as_outcome, script_is_impossible, script_ran_out
-from codec.frames import Frame
+from codec.frames import ByteCode, Frame
 from codec.visible.bulk import BulkEncoder
 from codec.visible.kernels import (
     COUNT,
@@ -30,7 +30,7 @@ from codec.visible.kernels import (
     refilled,
     unrolled,
 )
-from codec.visible.stream import StreamRule
+from codec.visible.stream import VisibleStreamRule
 from zeroerror_support.array_types import Bytes, Indices, Integers
 from zeroerror_support.compiling import compiled_in_place, inlined, uint64
 
@@ -56,7 +56,7 @@ class _Answers(NamedTuple):
 
 
 def carry(
-    rule: StreamRule, frame: Frame, nature: Nature, seed: int
+    rule: VisibleStreamRule, code: ByteCode, frame: Frame, nature: Nature, seed: int
 ) -> Iterator[tuple[Indices, int]]:
     """Send the frames from this one on. Yield the outcomes in batches, with the bytes to go."""
     kind = nature if isinstance(nature, str) else "scripted"
@@ -66,7 +66,9 @@ def carry(
     batch, used = np.empty(0, dtype=np.int32), 0
     while True:
         data = np.frombuffer(frame.data, dtype=np.uint8)
-        converse = _converse.for_work(_MICROSECONDS_A_USE * 8 * (len(data) + 2) / float(rule.pace))
+        converse = _converse.for_work(
+            _MICROSECONDS_A_USE * 8 * (len(data) + 2) / float(rule.main_rate)
+        )
         for in_main in encoder.phases(len(data)):
             if used == len(batch):
                 if used:
@@ -139,7 +141,7 @@ def _converse(
     return used, answer < 0
 
 
-def _script(rule: StreamRule, script: Any) -> Iterator[Indices]:
+def _script(rule: VisibleStreamRule, script: Any) -> Iterator[Indices]:
     state, pairs = rule.start_index, iter(script)
     while batch := list(islice(pairs, BATCH)):
         numbers = np.empty(len(batch), dtype=np.int32)

@@ -9,9 +9,8 @@ from typing import Any, NamedTuple
 from channel_model.hidden import in_view
 from channel_sim.files.transfer import send
 from channel_sim.sweeps.points import Point, SweepRow
-from channel_sim.transmission import rate
 from channel_sim.trials import run
-from codec.interface import BlockCode, Code
+from codec.interface import BlockCode, Code, rate
 from codec.kinds import KINDS
 from codec.saved import code_to_document
 from codec.stream import StreamCode

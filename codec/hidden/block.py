@@ -31,7 +31,7 @@ _FINE_BITS = 32
 """Rounding a weight up makes room for at most 2^−32 of a candidate."""
 
 
-class HiddenCode(HiddenRule, BlockCode):
+class HiddenCode(HiddenRule, BlockCode[BeliefPosition]):
     """A block code for a hidden state: ⌊λⁿ⌋ messages, where log₂λ is the proved lower bound on C₀.
 
     Each belief's candidates are split to within 1 of the polytope's proportions. Rounding can leave
@@ -128,7 +128,7 @@ class HiddenCode(HiddenRule, BlockCode):
         """A receiver's end: call `observe(output)` until `done`; read `message`."""
         return BlockDecoder(self, self.first_position)
 
-    def moves(self, position: BeliefPosition) -> list[tuple[Heard, Position]]:
+    def moves(self, position: BeliefPosition) -> list[tuple[Heard, BeliefPosition]]:
         self._check_split(position)
         steps = ((output, self.step(position, y)) for output, y in self.output_index.items())
         return [((output,), step.position) for output, step in steps if step.runs]

@@ -190,11 +190,6 @@ class BulkEncoder(StreamEncoder):
         self._rank = registers.rank(belief, rank)
         self._advance(registers.position(left))
 
-    @property
-    def unsent(self) -> int:
-        """The bytes of this frame that have not yet joined the count."""
-        return len(self._frame.data) if self._in_length else self.position.left
-
 
 class BulkDecoder(StreamDecoder):
     """The receiver's end, fed arrays of outputs by their places in the channel's `outputs`.

@@ -1,5 +1,8 @@
 """The encoders and decoders of blocks and streams. They hear the output, and never the state."""
 
+from abc import abstractmethod
+
+from channel_model.channel import Outcome
 from channel_model.labels import find_label
 from codec.frames import Frame, FrameDecoder, FrameEncoder, Framing
 from codec.hidden.rule import (
@@ -11,22 +14,35 @@ from codec.hidden.rule import (
     rank_after,
     rank_before,
 )
-from codec.interface import Decoder, Encoder, End, Message, already_over, is_finished
+from codec.interface import (
+    Decoder,
+    Encoder,
+    Harm,
+    Heard,
+    Message,
+    SplittingEnd,
+    already_over,
+)
 from zeroerror_support.errors import ZeroErrorError, quoted
 from zeroerror_support.text import list_labels
 
 
-class _HiddenEnd(End):
+class _HiddenEnd(SplittingEnd[BeliefPosition]):
     """An end that follows the position by looking each output up in the rule."""
-
-    position: BeliefPosition
 
     def __init__(self, rule: HiddenRule, position: BeliefPosition) -> None:
         self._rule = rule
         self._enter(position)
 
-    def _enter(self, position: BeliefPosition) -> None:
-        self.position, self.done = position, is_finished(position)
+    @abstractmethod
+    def observe(self, output: object) -> None:
+        """Take the output of one use."""
+
+    def hear(self, heard: Heard) -> None:
+        self.observe(*heard)
+
+    def harm(self, outcome: Outcome) -> Harm:
+        return self._rule.harm(self.position, outcome)
 
     def _step(self, output: object) -> Step:
         if self.done:
@@ -105,11 +121,11 @@ class BlockDecoder(HiddenDecoder[int]):
         return self._undo(self._history, 0)
 
 
-class FramedRule(HiddenRule, Framing):
+class FramedRule(HiddenRule, Framing[BeliefPosition]):
     """A rule that can also take the ends through a stream's frames."""
 
 
-class StreamEncoder(FrameEncoder, HiddenEncoder):
+class StreamEncoder(FrameEncoder[BeliefPosition], HiddenEncoder):
     """The transmitter's end of a stream over a hidden channel."""
 
     def __init__(self, rule: FramedRule, first: Frame) -> None:
@@ -117,7 +133,7 @@ class StreamEncoder(FrameEncoder, HiddenEncoder):
         super().__init__(rule, self._begin(first, None), len(first.data))
 
 
-class StreamDecoder(FrameDecoder, HiddenDecoder[bytes]):
+class StreamDecoder(FrameDecoder[BeliefPosition], HiddenDecoder[bytes]):
     """The receiver's end of a stream over a hidden channel."""
 
     def __init__(self, rule: FramedRule, frame_bytes: int) -> None:

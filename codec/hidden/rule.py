@@ -119,10 +119,6 @@ class HiddenRule(ABC):
             steps[y] = Step(after, runs)
         return steps[y]
 
-    def heard(self, output: str, next_state: str) -> Heard:
-        """The ends are told the output alone."""
-        return (output,)
-
     def harm(self, position: BeliefPosition, outcome: Outcome) -> tuple[float, ...]:
         """A key that is greatest for the outcome that sets the receiver back the most.
 

@@ -35,9 +35,9 @@ from zeroerror_support.progress import Progress
 
 
 class HiddenStreamRule(FramedRule):
-    """A stream's tables with what they guarantee: k bits take at most (k + span)/pace main uses."""
+    """A `StreamRule` for a hidden state: the polytope in whole numbers that fit a machine word."""
 
-    span = 0
+    slack_bits = 0
     """Σν starts at 1, is multiplied by 2 for each bit, and is at least LOW before every use."""
 
     def __init__(self, solved: HiddenSolved, game: BeliefGame, polytope: Polytope) -> None:
@@ -48,7 +48,7 @@ class HiddenStreamRule(FramedRule):
         if cleanup_game is None:
             raise ZeroErrorError("the stream code's tables cannot always go on to the next frame")
         super().__init__(solved, cleanup_game, polytope)
-        self.pace = Fraction(log2_bounds(1 / kept).lower)
+        self.main_rate = Fraction(log2_bounds(1 / kept).lower)
         self._saved_game, self._best_corner = game, best_covers(self.corners)
         self._restart = _restart_beliefs(polytope, self.beliefs)
 
@@ -88,11 +88,6 @@ class HiddenStreamRule(FramedRule):
     def decoder(self, frame_bytes: int) -> StreamDecoder:
         """A receiver's end that goes a use at a time."""
         return StreamDecoder(self, frame_bytes)
-
-    @property
-    def symbols(self) -> int:
-        """How many different things the receiver can hear. The compiled ends number them."""
-        return len(self.channel.outputs)
 
     @cached_property
     def layout(self) -> Tables:

@@ -1,16 +1,19 @@
-"""Block codes for a visible state: each split follows weights that depend on the uses to go."""
+"""The block codes for a seen state: the paper's, and the one with the most messages.
+
+Both split the candidates in proportion to weights that depend on the state and on the uses to go.
+They differ in where the weights come from: the dynamic program W, or its whole-number form M.
+"""
 
 from abc import abstractmethod
 from collections.abc import Sequence
 from functools import partial
 from itertools import accumulate
 from math import floor, log2
-from sys import getsizeof
 from typing import Self
 
 from channel_model.channel import Channel, Outcome
 from channel_model.hidden import AnyChannel
-from codec.interface import BlockCode, Deal, Heard, Position, Share
+from codec.interface import BlockCode, Deal, Heard, Share
 from codec.splitting import Split, apportion, bits_to_resolve, survivors
 from codec.visible.cleanup import Cleanup
 from codec.visible.rule import StatePosition, VisibleDecoder, VisibleEncoder, VisibleRule
@@ -23,7 +26,7 @@ from zeroerror_support.numerals import brief, exact, parse_whole
 from zeroerror_support.progress import Progress, stage
 
 
-class VisibleBlockCode(VisibleRule, BlockCode):
+class VisibleBlockCode(VisibleRule, BlockCode[StatePosition]):
     """What the paper's code and the optimal code share."""
 
     solved: VisibleSolved
@@ -46,9 +49,8 @@ class VisibleBlockCode(VisibleRule, BlockCode):
         """A receiver's end: call `observe(output, next_state)` until `done`; read `message`."""
         return _BlockDecoder(self, self.first_position)
 
-    def moves(self, position: StatePosition) -> list[tuple[Heard, Position]]:
-        turn = self.turn(position)
-        view, split = turn.view, turn.split
+    def moves(self, position: StatePosition) -> list[tuple[Heard, StatePosition]]:
+        view, split = self.channel.view(position.state), self.split(position)
         allowed = all(0 <= choice < len(view.inputs) and split[choice] >= 0 for choice in split)
         if not allowed or sum(split.values()) != position.candidates:
             raise ZeroErrorError(
@@ -62,8 +64,7 @@ class VisibleBlockCode(VisibleRule, BlockCode):
         ]
 
     def deal(self, position: StatePosition) -> Deal:
-        turn = self.turn(position)
-        view, split = turn.view, turn.split
+        view, split = self.channel.view(position.state), self.split(position)
         firsts = accumulate(split.values(), initial=0)
         runs = {c: (first, split[c]) for c, first in zip(split, firsts, strict=False) if split[c]}
         return Deal(
@@ -79,9 +80,7 @@ class VisibleBlockCode(VisibleRule, BlockCode):
         return [(output, next_state) for output, next_state in heard]
 
     def after(self, position: StatePosition, outcome: Outcome, candidates: int) -> StatePosition:
-        left = position.left
-        fields = outcome.next, candidates, left - 1 if left else 0
-        return tuple.__new__(StatePosition, fields)  # in half the time of `StatePosition(*fields)`
+        return StatePosition(outcome.next, candidates, max(position.left - 1, 0))
 
     @abstractmethod
     def _weights(self, left: int, state: int) -> Sequence[int]:
@@ -94,10 +93,6 @@ class VisibleBlockCode(VisibleRule, BlockCode):
 class _BlockDecoder(VisibleDecoder[int]):
     def _message(self) -> int:
         return self._undo(self._history, 0)
-
-
-_KEPT_BYTES = 2**24
-"""About the most memory that a code spends on splits that it could work out again."""
 
 
 class PaperCode(VisibleBlockCode):
@@ -146,8 +141,6 @@ class PaperCode(VisibleBlockCode):
         self.solution = self.solved.code_solution(steps, stage(progress, 0, 2))
         self.steps = self.solution.steps
         self.messages = floor(self.solution.W(self.steps, self.start))
-        self._unrounded: dict[StatePosition, Split] = {}
-        self._spare_bytes = _KEPT_BYTES
         self.residual_bound = most = self._most_left_over(stage(progress, 1, 2))
         as_in_the_paper = len(self.channel.states) * bits_to_resolve(most)
         self.use_bound = self.steps + max(as_in_the_paper, self.cleanup.most_uses(most))
@@ -166,40 +159,26 @@ class PaperCode(VisibleBlockCode):
     def _weights(self, left: int, state: int) -> list[int]:
         if self._safe is None:
             return self.solution.weights(left, state)
-        own = self._place(state)
+        own = self._solved_index(state)
         safe_choices = self._safe.choices[slice(*self._safe.arrays.state_choices[own : own + 2])]
         weights = dict(zip(safe_choices, self.solution.weights(left, own), strict=True))
         choices = range(*self.channel.arrays.state_choices[state : state + 2])
         return [weights.get(choice, 0) for choice in choices]
 
-    def _main_split(self, position: StatePosition) -> Split:
-        return self._unrounded.get(position) or super()._main_split(position)
-
     def _log_room(self, position: StatePosition, next_state: int) -> float:
-        return self.solution.log_count(position.left - 1, self._place(next_state))
+        return self.solution.log_count(position.left - 1, self._solved_index(next_state))
 
-    def _place(self, state: int) -> int:
-        """A state's index in the channel that was solved."""
+    def _solved_index(self, state: int) -> int:
+        """A state's index in `solution`, which is for the safe part of the channel alone."""
         return state if self._safe is None else int(self._safe.states.searchsorted(state))
 
     def _most_left_over(self, progress: Progress) -> int:
         """The largest count that can outlast the block."""
         largest = {self.start_index: self.messages}
         for left in range(self.steps, 0, -1):
-            largest = self._carried(largest, partial(self._noted_weights, left, largest))
+            largest = self._largest_after_a_use(largest, partial(self._weights, left))
             progress(self.steps - left + 1, self.steps)
         return max(largest.values())
-
-    def _noted_weights(self, left: int, largest: dict[int, int], state: int) -> list[int]:
-        """The weights. If they add up to the largest count, they are its split, and that is kept.
-
-        Where W is whole and every outcome fills its next state, a transmission needs no other.
-        """
-        weights, count = self._weights(left, state), largest[state]
-        if self._spare_bytes > 0 and sum(weights) == count:
-            split = self._unrounded[StatePosition(state, count, left)] = apportion(count, weights)
-            self._spare_bytes -= getsizeof(split) + (len(split) + 2) * getsizeof(count)
-        return weights
 
 
 class OptimalCode(VisibleBlockCode):
@@ -247,6 +226,7 @@ class OptimalCode(VisibleBlockCode):
 
     @classmethod
     def build(cls, solved: Solved, steps: int, progress: Progress | None = None) -> Self:
+        solved.require_positive()  # the constructor takes a capacity of 0, but commands do not
         return cls(solved, steps, progress=progress)
 
     @classmethod
@@ -279,7 +259,7 @@ class OptimalCode(VisibleBlockCode):
 
 
 def _check_zero_error(channel: Channel, splits: Splits) -> None:
-    """No outcome may leave more messages than the step before can separate."""
+    """Refuse saved splits in which an outcome keeps more messages than its next state can hold."""
     counts = [1] * len(channel.states)
     for step in splits:
         for state, u in zip(range(len(counts)), step, strict=True):

@@ -1,6 +1,9 @@
-"""What the codes have in common when both ends see the state.
+"""What the codes have in common when both ends see the state: their splits, and their ends.
 
-All candidates then share that state, so a position is one count, and a message is one rank.
+All candidates then share that state, so a position is one count, and a message is one rank. The
+encoder follows its own message's rank. The decoder keeps each split with the group of inputs that
+the outcome allowed. At the end one candidate is left, with rank 0, and undoing the splits from last
+to first turns that into the message.
 """
 
 from abc import ABC, abstractmethod
@@ -10,7 +13,15 @@ from math import log2
 from typing import NamedTuple
 
 from channel_model.channel import Channel, Outcome, StateView
-from codec.interface import Decoder, Encoder, End, Heard, Message, already_over, is_finished
+from codec.interface import (
+    Decoder,
+    Encoder,
+    Harm,
+    Heard,
+    Message,
+    SplittingEnd,
+    already_over,
+)
 from codec.splitting import (
     Split,
     bits_to_resolve,
@@ -37,20 +48,8 @@ class StatePosition(NamedTuple):
         return f"<state={self.state} candidates={brief(self.candidates)} left={self.left}>"
 
 
-class Turn:
-    """What both ends need for the use that is made in one position."""
-
-    def __init__(self, position: StatePosition, done: bool, view: StateView, split: Split) -> None:
-        self.position, self.done, self.view, self.split = position, done, view, split
-        self.latest_step: tuple[Outcome | None, StatePosition] = None, position
-
-
 class VisibleRule(ABC):
-    """How to split in each position, for ends that hear the next state with each output.
-
-    In a simulation both ends ask the same questions, one after the other, so the latest answers
-    are kept. They follow from the position and the outcome, and tell nothing of the message.
-    """
+    """How to split in each position, for ends that hear the next state with each output."""
 
     solved: VisibleSolved
     channel: Channel
@@ -59,7 +58,7 @@ class VisibleRule(ABC):
     def __init__(self, solved: VisibleSolved) -> None:
         self.solved, self.channel, self.start = solved, solved.channel, solved.first_state
         self.start_index = self.channel.index(self.start)
-        self._latest_turn: Turn | None = None
+        self._latest: tuple[StatePosition | None, Split] = None, {}
 
     @cached_property
     def cleanup(self) -> Cleanup:
@@ -79,35 +78,26 @@ class VisibleRule(ABC):
         """The position that follows an outcome that leaves so many candidates."""
 
     def split(self, position: StatePosition) -> Split:
-        """How many of the candidates send each choice."""
-        return self._main_split(position) if position.left else self._cleanup_split(position)
+        """How many of the candidates send each choice.
 
-    def turn(self, position: StatePosition) -> Turn:
-        """A position with its state's view and its split."""
-        turn = self._latest_turn
-        if turn is None or turn.position != position:
-            done = is_finished(position)
-            view, split = self.channel.view(position.state), {} if done else self.split(position)
-            turn = self._latest_turn = Turn(position, done, view, split)
-        return turn
-
-    def step(self, turn: Turn, outcome: Outcome) -> StatePosition:
-        """The position after an outcome. If it is impossible, no candidate is left."""
-        known, position = turn.latest_step
-        if known is not outcome:
-            position = self.after(turn.position, outcome, survivors(turn.split, outcome.group))
-            turn.latest_step = outcome, position
-        return position
+        In a simulation both ends and the adversary ask in turn, so the latest answer is kept.
+        """
+        latest, split = self._latest
+        if position != latest:
+            split = self._main_split(position) if position.left else self._cleanup_split(position)
+            self._latest = position, split
+        return split
 
     def _cleanup_split(self, position: StatePosition) -> Split:
         return self.cleanup.split(position.state, position.candidates)
 
-    def _carried(
+    def _largest_after_a_use(
         self, largest: dict[int, int], weights: Callable[[int], Sequence[int]]
     ) -> dict[int, int]:
-        """Each state's largest count after one more use, split in proportion to its weights.
+        """From the largest count that each state can hold, the same after one more use.
 
-        The bound is Z′ ≤ min(Z, Σ ⌈Z·P(x|s)⌉), which is monotone in Z.
+        Z candidates are split in proportion to the state's weights, so an outcome keeps at most
+        min(Z, Σ ⌈Z·P(x|s)⌉) of them. That grows with Z, so the largest Z is the only one to try.
         """
         following: dict[int, int] = {}
         for state, count in largest.items():
@@ -118,17 +108,14 @@ class VisibleRule(ABC):
                     following[outcome.next] = kept
         return following
 
-    def heard(self, output: str, next_state: str) -> Heard:
-        """The ends are told the whole outcome."""
-        return output, next_state
+    def harm(self, position: StatePosition, outcome: Outcome) -> Harm:
+        """Order a position's outcomes for the adversary.
 
-    def harm(self, position: StatePosition, outcome: Outcome) -> tuple[float, ...]:
-        """Order outcomes by: leaving any rival; then the load; then the way to a positive state.
-
-        The load is the candidates for each one that the next state has room for, or in the cleanup
-        the bits to go.
+        The worst leave more than one candidate. Of those, the worst have the greatest load: the
+        candidates for each one that the next state has room for, or in the cleanup the bits to go.
+        Ties go to the next state from which a bit takes longest to send.
         """
-        count = survivors(self.turn(position).split, outcome.group)
+        count = survivors(self.split(position), outcome.group)
         if position.left and count:
             load = round(log2(count) - self._log_room(position, outcome.next), 9)
         else:
@@ -140,8 +127,8 @@ History = list[tuple[Split, tuple[int, ...]]]
 """The splits so far, each with the group that the outcome kept."""
 
 
-class _VisibleEnd(End):
-    position: StatePosition
+class _VisibleEnd(SplittingEnd[StatePosition]):
+    """An end that knows the state, since it hears the next one with each output."""
 
     def __init__(self, rule: VisibleRule, position: StatePosition) -> None:
         self._rule = rule
@@ -150,14 +137,23 @@ class _VisibleEnd(End):
     @property
     def state(self) -> str:
         """The channel's current state."""
-        return self._turn.view.label
+        return self._rule.channel.states[self.position.state]
 
-    def _enter(self, position: StatePosition) -> None:
-        turn = self._turn = self._rule.turn(position)
-        self.position, self.done = position, turn.done
+    @abstractmethod
+    def observe(self, output: object, next_state: object) -> None:
+        """Take the outcome of one use."""
 
-    # This spares a call in every use. A stream's end puts its own first, by the order of its bases.
-    _advance = _enter
+    def hear(self, heard: Heard) -> None:
+        self.observe(*heard)
+
+    def harm(self, outcome: Outcome) -> Harm:
+        return self._rule.harm(self.position, outcome)
+
+    def _next_use(self) -> tuple[StateView, Split]:
+        """The current state's inputs and outcomes, and how the candidates are split among them."""
+        if self.done:
+            raise already_over()
+        return self._rule.channel.view(self.position.state), self._rule.split(self.position)
 
 
 class VisibleEncoder(_VisibleEnd, Encoder):
@@ -165,15 +161,12 @@ class VisibleEncoder(_VisibleEnd, Encoder):
 
     def __init__(self, rule: VisibleRule, position: StatePosition, rank: int) -> None:
         self._rank = rank
-        self._sent: int | None = None
         super().__init__(rule, position)
 
     def next_input(self) -> str:
         """The input to send now. Asking again gives the same answer."""
-        if self.done:
-            raise already_over()
-        sent = self._sent = locate(self._turn.split, self._rank)
-        return self._turn.view.inputs[sent]
+        view, split = self._next_use()
+        return view.inputs[locate(split, self._rank)]
 
     def observe(self, output: object, next_state: object) -> None:
         """Take the outcome that was fed back. An impossible one is refused and changes nothing.
@@ -182,15 +175,12 @@ class VisibleEncoder(_VisibleEnd, Encoder):
             output: What the receiver got.
             next_state: The state that the channel went to.
         """
-        if self.done:
-            raise already_over()
-        turn = self._turn
-        outcome = turn.view.outcome(output, next_state)
-        sent = locate(turn.split, self._rank) if self._sent is None else self._sent
+        view, split = self._next_use()
+        outcome, sent = view.outcome(output, next_state), locate(split, self._rank)
         if sent not in outcome.group:
-            raise turn.view.cannot_cause(turn.view.inputs[sent], outcome)
-        self._rank, self._sent = rank_after(turn.split, outcome.group, sent, self._rank), None
-        self._advance(self._rule.step(turn, outcome))
+            raise view.cannot_cause(view.inputs[sent], outcome)
+        self._rank = rank_after(split, outcome.group, sent, self._rank)
+        self._advance(self._rule.after(self.position, outcome, survivors(split, outcome.group)))
 
 
 class VisibleDecoder(_VisibleEnd, Decoder[Message]):
@@ -207,19 +197,17 @@ class VisibleDecoder(_VisibleEnd, Decoder[Message]):
             output: What came out of the channel.
             next_state: The state that the channel went to.
         """
-        if self.done:
-            raise already_over()
-        turn = self._turn
-        outcome = turn.view.outcome(output, next_state)
-        after = self._rule.step(turn, outcome)
-        if not after.candidates:
+        view, split = self._next_use()
+        outcome = view.outcome(output, next_state)
+        count = survivors(split, outcome.group)
+        if not count:
             raise ZeroErrorError(
                 f"impossible outcome: no candidate message explains output {outcome.output!r} "
                 f"with next state {outcome.next_state!r} in state {self.state!r}"
             )
-        if after.candidates < self.position.candidates:  # otherwise no rank moved
-            self._history.append((turn.split, outcome.group))
-        self._advance(after)
+        if count < self.position.candidates:  # otherwise no rank moved
+            self._history.append((split, outcome.group))
+        self._advance(self._rule.after(self.position, outcome, count))
 
     @staticmethod
     def _undo(history: History, rank: int) -> int:

@@ -7,13 +7,12 @@ log Z − log w(s) falls by almost C₀ in every use.
 
 import io
 import math
-from collections.abc import Iterator
 from functools import cached_property
 
 import numpy as np
 
 from channel_model.channel import Outcome
-from codec.frames import BatchDecoder, Frame, FrameDecoder, FrameEncoder
+from codec.frames import BatchDecoder, Frame, FrameDecoder, FrameEncoder, PlainBatchDecoder
 from codec.splitting import Split, apportion
 from codec.visible.bulk import BulkDecoder
 from codec.visible.cleanup import Cleanup
@@ -25,8 +24,8 @@ from codec.visible.stream_tables import (
     LOW,
     WEIGHT_BITS,
     StreamTables,
-    bits_per_use,
     part_with_weights,
+    proved_rate,
     quantise,
     tables_for_whole,
     tables_within,
@@ -34,14 +33,13 @@ from codec.visible.stream_tables import (
 from solver.visible.capacity import StartCapacity
 from solver.visible.peeling import Stage
 from solver.visible.solved import VisibleSolved
-from zeroerror_support.array_types import Indices
 from zeroerror_support.documents import Document
 from zeroerror_support.errors import ZeroErrorError
 from zeroerror_support.progress import Progress
 
 
-class StreamRule(VisibleRule):
-    """A stream's tables with what they guarantee: k bits take at most (k + span)/pace main uses."""
+class VisibleStreamRule(VisibleRule):
+    """The `StreamRule` for a seen state. It checks its tables, and works out what they guarantee."""
 
     def __init__(self, solved: VisibleSolved, tables: StreamTables) -> None:
         super().__init__(solved)
@@ -54,10 +52,9 @@ class StreamRule(VisibleRule):
         else:
             a, tables = safe.arrays, tables_within(safe, tables)
         self.cleanup = Cleanup.of(solved.game, safe)
-        self.pace, self.span = bits_per_use(a, tables), tables.span
+        self.main_rate, self.slack_bits = proved_rate(a, tables), tables.span
 
     def contents(self) -> Document:
-        """The tables as JSON data."""
         return {name: table.tolist() for name, table in self.tables._asdict().items()}
 
     def cleanup_uses(self, frame_bytes: int) -> int:
@@ -65,17 +62,10 @@ class StreamRule(VisibleRule):
         return self.cleanup.most_uses(frame_bytes + 1) + self.cleanup.most_uses(2**COUNT_BITS)
 
     def encoder(self, first: Frame) -> FrameEncoder:
-        """A transmitter's end that goes a use at a time."""
         return _StreamEncoder(self, first)
 
     def decoder(self, frame_bytes: int) -> FrameDecoder:
-        """A receiver's end that goes a use at a time."""
         return _StreamDecoder(self, frame_bytes)
-
-    @property
-    def symbols(self) -> int:
-        """How many different things the receiver can hear. The compiled ends number them."""
-        return len(self.channel.arrays.outcome_next)
 
     @cached_property
     def layouts(self) -> Layouts:
@@ -83,15 +73,12 @@ class StreamRule(VisibleRule):
         return lay_out(self.channel.arrays, self.cleanup, self.tables)
 
     def bulk_decoder(self, frame_bytes: int) -> BatchDecoder:
-        """A compiled receiver's end."""
         return BulkDecoder(self.layouts, self.start_index, frame_bytes)
 
     def for_length(self, position: StatePosition | None, lengths: int) -> StatePosition:
-        """Go on from one candidate, or from the start if None, to the part that tells a length."""
         return StatePosition(position.state if position else self.start_index, lengths, 0)
 
     def for_bytes(self, position: StatePosition, size: int) -> StatePosition:
-        """Go on from one candidate to the part that carries so many bytes."""
         return position._replace(left=size)
 
     def refilled(self, position: StatePosition) -> StatePosition:
@@ -122,14 +109,14 @@ class StreamRule(VisibleRule):
         return math.log2(self.tables.mantissa[next_state]) + int(self.tables.exponent[next_state])
 
 
-class _StreamEncoder(FrameEncoder, VisibleEncoder):
-    def __init__(self, rule: StreamRule, first: Frame) -> None:
+class _StreamEncoder(FrameEncoder[StatePosition], VisibleEncoder):
+    def __init__(self, rule: VisibleStreamRule, first: Frame) -> None:
         self._framing = rule
         super().__init__(rule, self._begin(first, None), len(first.data))
 
 
-class _StreamDecoder(FrameDecoder, VisibleDecoder[bytes]):
-    def __init__(self, rule: StreamRule, frame_bytes: int) -> None:
+class _StreamDecoder(FrameDecoder[StatePosition], VisibleDecoder[bytes]):
+    def __init__(self, rule: VisibleStreamRule, frame_bytes: int) -> None:
         super().__init__(rule, self._begin(rule, frame_bytes))
 
 
@@ -138,16 +125,24 @@ LENGTH_BYTES = 3
 """The data's length goes in front of it."""
 
 
-class SingleFrameRule(StreamRule):
-    """Once the bytes are all in, split by the weights until few are left, and then clean up."""
+class SingleFrameRule(VisibleStreamRule):
+    """A stream of one frame, for a start from which the cleanup can run only once.
+
+    On such a channel the last two candidates are told apart by an input after which no more can be
+    sent. Until then Nature can keep a short message confused with a long one, so the ends cannot
+    learn the length early. They agree on `frame_bytes` instead, and the data is padded to it.
+
+    This cleanup rules out one candidate at a time. So once the bytes are all in, the rule goes on
+    splitting by the weights until that no longer lowers the count, and only then cleans up.
+    """
 
     def __init__(self, solved: VisibleSolved, tables: StreamTables) -> None:
         super().__init__(solved, tables)
-        self.span += 8 * LENGTH_BYTES
-        self._draining_uses, self._few = self._drain()
+        self.slack_bits += 8 * LENGTH_BYTES
+        self._settling_uses, self._settled_count = self._settle()
 
     def cleanup_uses(self, frame_bytes: int) -> int:
-        return self._draining_uses + self.cleanup.most_uses(self._few)
+        return self._settling_uses + self.cleanup.most_uses(self._settled_count)
 
     def encoder(self, first: Frame) -> FrameEncoder:
         if not first.is_last and first.following.data:
@@ -157,57 +152,47 @@ class SingleFrameRule(StreamRule):
                 f"{LONGEST_SINGLE_FRAME:,}"
             )
         padded = len(first.data).to_bytes(LENGTH_BYTES) + first.data.ljust(first.frame_bytes, b"\0")
-        return _Encoder(self, Frame(io.BytesIO(padded).read, len(padded) + 1))
+        return _SingleFrameEncoder(self, Frame(io.BytesIO(padded).read, len(padded) + 1))
 
-    def decoder(self, frame_bytes: int) -> "_Decoder":
-        return _Decoder(self, frame_bytes)
+    def decoder(self, frame_bytes: int) -> "_SingleFrameDecoder":
+        return _SingleFrameDecoder(self, frame_bytes)
 
-    def bulk_decoder(self, frame_bytes: int) -> "_Decoder":
-        return self.decoder(frame_bytes)
+    def bulk_decoder(self, frame_bytes: int) -> BatchDecoder:
+        return PlainBatchDecoder(self.decoder(frame_bytes), self.channel, self.start)
 
     def _cleanup_split(self, position: StatePosition) -> Split:
-        if position.candidates > self._few:
+        if position.candidates > self._settled_count:
             return apportion(position.candidates, self._weights_of(position.state))
         return super()._cleanup_split(position)
 
-    def _drain(self) -> tuple[int, int]:
-        """Carry each state's largest count forward until it settles: the uses, and that count."""
+    def _settle(self) -> tuple[int, int]:
+        """The uses after which splitting by the weights gains no more, and the count by then."""
         states = [s for s in range(len(self.channel.states)) if any(self._weights_of(s))]
         largest, uses = dict.fromkeys(states, 2**COUNT_BITS), 0
-        while (following := self._carried(largest, self._weights_of)) != largest:
+        while (following := self._largest_after_a_use(largest, self._weights_of)) != largest:
             largest, uses = following, uses + 1
         return uses, max(largest.values())
 
 
-class _Encoder(FrameEncoder, VisibleEncoder):
+class _SingleFrameEncoder(FrameEncoder[StatePosition], VisibleEncoder):
     def __init__(self, rule: SingleFrameRule, frame: Frame) -> None:
         self._framing, self._frame, self._in_length = rule, frame, True
         super().__init__(rule, StatePosition(rule.start_index, 1, 0), 0)
         self._advance(self.position)
 
 
-class _Decoder(FrameDecoder, VisibleDecoder[bytes]):
+class _SingleFrameDecoder(FrameDecoder[StatePosition], VisibleDecoder[bytes]):
     def __init__(self, rule: SingleFrameRule, frame_bytes: int) -> None:
         super().__init__(rule, self._begin(rule, frame_bytes))
         self._length = LENGTH_BYTES + frame_bytes
         self._advance(StatePosition(rule.start_index, 1, self._length))
 
-    def frames(self, heard: Indices) -> Iterator[bytes]:
-        """Take outcomes by their numbers in the channel, and yield the data once it is known."""
-        for number in heard.tolist():
-            outcomes = self._turn.view.outcomes
-            outcome = next((each for each in outcomes if each.number == number), None)
-            if outcome is None:
-                raise ZeroErrorError("impossible outcome: no candidate message explains it")
-            self.observe(outcome.output, outcome.next_state)
-        yield self.read()
-
-    def _unwound(self) -> bytes:
-        padded = super()._unwound()
+    def _decode_frame(self) -> bytes:
+        padded = super()._decode_frame()
         return padded[LENGTH_BYTES:][: int.from_bytes(padded[:LENGTH_BYTES])]
 
 
-def new_rule(solved: VisibleSolved, progress: Progress | None) -> StreamRule:
+def build_rule(solved: VisibleSolved, progress: Progress | None) -> VisibleStreamRule:
     """Make the tables from the proof of the capacity."""
     solved.require_positive()
     capacity, a = solved.capacity_for_stream(progress), solved.channel.arrays
@@ -220,14 +205,18 @@ def new_rule(solved: VisibleSolved, progress: Progress | None) -> StreamRule:
     return _rule_for(solved, tables)
 
 
-def restored_rule(solved: VisibleSolved, contents: Document) -> StreamRule:
+def restore_rule(solved: VisibleSolved, contents: Document) -> VisibleStreamRule:
     """The rule whose `contents` were saved."""
     arrays = (np.array(contents[name], dtype=np.int64) for name in StreamTables._fields)
     return _rule_for(solved, StreamTables(*arrays))
 
 
 def _stage_to_use(capacity: StartCapacity) -> Stage:
-    """The fastest stage in which frame can follow frame, if there is one, or else the fastest."""
+    """Choose the part of the channel in which a stream from one start will stay.
+
+    It is the fastest whose cleanup also stays inside it, so that another frame can follow. If there
+    is none, it is the fastest of all, and carries a single frame.
+    """
     start = capacity.channel.index(capacity.start)
     usable = [stage for stage in capacity.stages if start in stage.part.states]
     usable.sort(key=lambda stage: -stage.growth.lower)
@@ -235,6 +224,6 @@ def _stage_to_use(capacity: StartCapacity) -> Stage:
     return next(lasting, usable[0])
 
 
-def _rule_for(solved: VisibleSolved, tables: StreamTables) -> StreamRule:
-    rule = StreamRule(solved, tables)
+def _rule_for(solved: VisibleSolved, tables: StreamTables) -> VisibleStreamRule:
+    rule = VisibleStreamRule(solved, tables)
     return rule if rule.cleanup.is_safe else SingleFrameRule(solved, tables)

@@ -57,7 +57,7 @@ def quantise(a: Arrays, proof: Proof) -> StreamTables:
     return StreamTables(weights, proof.mantissa, proof.exponent)
 
 
-def bits_per_use(a: Arrays, tables: StreamTables) -> Fraction:
+def proved_rate(a: Arrays, tables: StreamTables) -> Fraction:
     """The least that log₂Z − log₂w(s) falls in a use, whatever Nature does. Rounded down.
 
     A group of weight F keeps ⌊Z/2^22⌋·F candidates: at most 4F/2^24 of them. One that holds a

@@ -25,7 +25,7 @@ def hidden_search(scale: float) -> Iterator[Result]:
 
 
 def hidden_simplex(scale: float) -> Iterator[Result]:
-    """Whether the search's own simplex method earns its place, on a channel that is hard to close."""
+    """Whether the search's own simplex method earns its place, where the bounds close slowly."""
     channel = ze.load("trapdoor:q=5")
 
     def search() -> None:

@@ -1,5 +1,4 @@
 import random
-import tracemalloc
 from collections import Counter
 from math import ceil, floor, log2
 
@@ -9,7 +8,6 @@ from hypothesis import strategies as st
 
 import zeroerror as ze
 from codec.splitting import apportion, locate, rank_after, rank_before, survivors
-from codec.visible import block as paper
 from tests import oracles
 from tests.samples import block_codes, converse, fixture
 
@@ -46,32 +44,6 @@ def test_every_split_obeys_the_rounding_rule(code, data):
         for choice, p in enumerate(code.solution.policy(code.steps - use, decoder.state).values()):
             assert abs(split.get(choice, 0) - count * p) < 1
         decoder.observe(*outcome)
-
-
-@pytest.mark.parametrize("name", ["example1", "example3", "cycle:q=5", "window-erasure"])
-@pytest.mark.parametrize("kept_bytes", [0, 3000])
-def test_the_splits_that_a_code_keeps_change_no_transmission(name, kept_bytes, monkeypatch):
-    keeps_all = ze.PaperCode(ze.load(name), 30)
-    monkeypatch.setattr(paper, "_KEPT_BYTES", kept_bytes)
-    keeps_few = ze.PaperCode(ze.load(name), 30)
-    for seed in range(5):
-        first, second = (ze.run(code, seed=seed).worst for code in (keeps_all, keeps_few))
-        assert first.correct
-        assert first.trace == second.trace
-
-
-def test_the_splits_that_a_code_keeps_stay_within_their_memory(monkeypatch):
-    def memory_held(kept_bytes):
-        monkeypatch.setattr(paper, "_KEPT_BYTES", kept_bytes)
-        tracemalloc.start()
-        code = ze.PaperCode(ze.load("example3"), 800)
-        held = tracemalloc.get_traced_memory()[0]
-        tracemalloc.stop()
-        assert code.residual_bound == 1
-        return held
-
-    _, none, some, every = map(memory_held, [0, 0, 300_000, 2**25])
-    assert 150_000 < some - none < 450_000 < every - none
 
 
 def test_ends_that_share_a_code_go_their_own_ways():

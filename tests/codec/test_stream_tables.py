@@ -10,7 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import zeroerror as ze
-from codec.visible.stream_tables import LOW, WEIGHT_BITS, StreamTables, bits_per_use, quantise
+from codec.visible.stream_tables import LOW, WEIGHT_BITS, StreamTables, proved_rate, quantise
 from tests.samples import channels, ring
 
 WHOLE = 2**WEIGHT_BITS
@@ -80,45 +80,43 @@ def test_the_guarantee_is_the_least_growth(channel, data):
     )
     made = quantise(a, proof)
     if (growth := least_growth(channel, *made)) > 1 + 1e-15:
-        assert bits_per_use(a, made) == pytest.approx(log2(growth), abs=1e-14)
+        assert proved_rate(a, made) == pytest.approx(log2(growth), abs=1e-14)
     else:
         with pytest.raises(ze.ZeroErrorError, match="no positive rate"):
-            bits_per_use(a, made)
+            proved_rate(a, made)
 
 
 def test_the_remainder_is_counted_against_the_guarantee():
-    rate = bits_per_use(ring([2]).arrays, tables([HALF, HALF]))
+    rate = proved_rate(ring([2]).arrays, tables([HALF, HALF]))
     assert 1 - 2e-7 < rate < 1 - 1e-7
     assert isinstance(rate, Fraction)
 
 
 def test_the_guarantee_is_rounded_down():
     """The second state keeps every candidate, and w grows by exactly 3/2."""
-    rate = bits_per_use(ring([4, 1]).arrays, tables([HALF // 2] * 4 + [WHOLE], [3, 2], [0, 0]))
+    rate = proved_rate(ring([4, 1]).arrays, tables([HALF // 2] * 4 + [WHOLE], [3, 2], [0, 0]))
     assert rate == 0.5849625007211561
 
 
 def test_an_input_that_is_never_sent_costs_nothing():
     channel = ze.Channel([(0, 0, 0, 0), (0, 1, 1, 0), (0, 2, 2, 1), (1, 0, 0, 0)])
-    assert (
-        bits_per_use(channel.arrays, tables([HALF, HALF, 0, WHOLE], [1, 1], [2**40 - 1, 0])) > 0.9
-    )
+    assert proved_rate(channel.arrays, tables([HALF, HALF, 0, WHOLE], [1, 1], [2**40 - 1, 0])) > 0.9
 
 
 @pytest.mark.parametrize(("fall", "has_a_rate"), [(60, True), (61, False)])
 def test_the_exponent_may_fall_by_sixty_bits(fall, has_a_rate):
     made = tables([HALF // 2] * 4 + [WHOLE], [1, 2 ** (fall - 1)], [fall, 0])
     if has_a_rate:
-        assert bits_per_use(ring([4, 1]).arrays, made) == pytest.approx(1, abs=1e-6)
+        assert proved_rate(ring([4, 1]).arrays, made) == pytest.approx(1, abs=1e-6)
     else:
         with pytest.raises(ze.ZeroErrorError, match="no positive rate"):
-            bits_per_use(ring([4, 1]).arrays, made)
+            proved_rate(ring([4, 1]).arrays, made)
 
 
 def test_tables_that_separate_nothing_are_refused():
     cause = "^the stream code's tables guarantee no positive rate on this channel$"
     with pytest.raises(ze.ZeroErrorError, match=cause):
-        bits_per_use(ring([2]).arrays, tables([WHOLE, 0]))
+        proved_rate(ring([2]).arrays, tables([WHOLE, 0]))
 
 
 @pytest.mark.parametrize(
@@ -139,4 +137,4 @@ def test_tables_that_do_not_fit_are_refused(misfit):
     with pytest.raises(
         ze.ZeroErrorError, match=r"^the stream code's tables do not fit its channel$"
     ):
-        bits_per_use(ring([3]).arrays, misfit)
+        proved_rate(ring([3]).arrays, misfit)

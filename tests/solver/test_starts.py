@@ -98,8 +98,9 @@ def test_a_constraint_is_not_given_its_worst_starts_answer(cli):
     worst = ze.capacity(fork()).certificate()
     assert "worst start" in ze.check(fork().annotated(is_constraint=True), worst).reason
     Path("c.csv").write_text("2,1\n0,1\n")
-    out = cli("solve c.csv --as constraint").out
-    assert ("capacity is positive" in out, "for the worst start" in out) == (True, True)
+    found = cli("solve c.csv --as constraint --json").json
+    assert found["positive"]
+    assert found["lower"] <= 1 <= found["upper"]
 
 
 def test_each_result_pairs_a_capacity_with_its_own_start(cli):

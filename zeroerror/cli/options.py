@@ -14,9 +14,7 @@ from channel_io.load import load
 from channel_io.reading import Meaning, Outputs
 from channel_model.catalog import speaks_for_itself
 from channel_model.problem import Problem, pose
-from codec.interface import BlockCode
-from codec.kinds import BLOCK_KINDS, kind_for
-from solver.solved import solver_for
+from codec.kinds import BLOCK_KINDS
 from zeroerror.cli import activity, screen
 from zeroerror.cli.outputs import output_option
 from zeroerror_support.arguments import check_work_limit
@@ -119,11 +117,3 @@ def with_reader(command: Callable[..., None]) -> Callable[..., None]:
     vars(expanded)["__signature__"] = inspect.Signature(parameters)
     expanded.__annotations__ = {p.name: p.annotation for p in parameters}
     return expanded
-
-
-def block_code(name: CodeName, problem: Problem, steps: int, work_limit: int | None) -> BlockCode:
-    """Build the code that `--code` names, from a start whose capacity is positive."""
-    progress = activity.begin("Building the code")
-    solved = solver_for(problem, work_limit=work_limit)
-    solved.require_positive()
-    return BLOCK_KINDS[kind_for(name, problem)].build(solved, steps, progress)

@@ -6,18 +6,19 @@ from typing import Annotated
 import typer
 
 import zeroerror as ze
+from channel_model.problem import Problem
 from channel_sim.natures import write_script
-from codec.interface import BlockCode
-from codec.verify import MAX_POSITIONS, Witness
-from zeroerror.cli import activity, options, screen
+from codec.interface import require_block_code
+from codec.verify import MAX_POSITIONS
+from zeroerror.cli import activity, codes, options, screen
 from zeroerror.cli.outputs import output_option
-from zeroerror_support.numerals import brief, exact
 from zeroerror_support.outputs import refuse_overwrite
 
 
 @options.with_reader
 def verify(
-    channel: options.ChannelArgument,
+    context: typer.Context,
+    channel: codes.ChannelOrCode,
     steps: Annotated[
         int | None,
         typer.Option(metavar="N", help="The block length n. [default: 20; 10 if hidden]"),
@@ -34,74 +35,37 @@ def verify(
         int, typer.Option(metavar="COUNT", help="Past this many, give up.")
     ] = MAX_POSITIONS,
     work_limit: options.WorkLimit = None,
+    save_code: codes.SaveCode = None,
     as_json: options.Json = False,
     *,
     reader: options.Reader,
 ) -> None:
     """Prove a code against every message and every path of Nature."""
-    refuse_overwrite([channel], [script, residual_script])
-    problem = reader.problem(channel, start)
-    if steps is None:  # with the state hidden, the positions grow exponentially
-        steps = 10 if problem.is_hidden else 20
-    code = options.block_code(code_name, problem, steps, work_limit)
+    refuse_overwrite([channel], [script, residual_script, save_code])
+
+    def steps_for(problem: Problem) -> int:
+        usual = 10 if problem.is_hidden else 20  # hidden positions grow exponentially
+        return usual if steps is None else steps
+
+    chosen = codes.chosen_code(
+        context,
+        reader,
+        channel,
+        name=code_name,
+        start=start,
+        work_limit=work_limit,
+        steps=steps_for,
+    )
+    code = require_block_code(chosen, "verify")
     found = ze.verify(code, max_positions=max_positions, progress=activity.begin("Verifying"))
     for path, witness in (script, found.uses_witness), (residual_script, found.residual_witness):
         if path is not None and witness:
             write_script(path, witness.script)
         elif path is not None:
             screen.warn(f"warning: {path} was not written: the walk did not reach a worst case")
-    if as_json:
-        screen.print_json(_as_json(code, found))
-    else:
-        _print(code, found, saved=bool(script or residual_script))
+    if save_code is not None:
+        ze.save_code(code, save_code)
+    can_replay = found.zero_error and (script or residual_script)
+    advice = "give `run` the same code, the whole message and --script FILE"
+    screen.print_result(found, as_json, {"Replay": advice if can_replay else None})
     raise typer.Exit(1 if found.fault else 0)
-
-
-def _as_json(code: BlockCode, found: ze.Verification) -> dict[str, object]:
-    return {
-        **code.solved.problem.as_json(),
-        "zero_error": found.zero_error,
-        "exact": found.exact,
-        "fault": found.fault,
-        "messages": exact(code.messages),
-        "worst_uses": found.worst_uses,
-        "use_bound": code.use_bound,
-        "worst_residual": found.worst_residual,
-        "residual_bound": code.residual_bound,
-        "positions": found.positions,
-        "uses_witness": _witness_as_json(found.uses_witness),
-        "residual_witness": _witness_as_json(found.residual_witness),
-    }
-
-
-def _witness_as_json(witness: Witness | None) -> dict[str, object] | None:
-    return {"message": exact(witness.message), "script": witness.script} if witness else None
-
-
-def _print(code: BlockCode, found: ze.Verification, saved: bool) -> None:
-    fields: dict[str, object] = {"Assumes": code.solved.problem.assumption}
-    fields["Code"] = f"{code.kind}, n = {code.steps}, {brief(code.messages)} messages"
-    walked = f"{found.positions:,} position{'s' * (found.positions != 1)}"
-    if found.fault:
-        fields["Zero error"] = f"NO: {found.fault}"
-    elif found.uses_witness and found.residual_witness:
-        fields |= {
-            "Zero error": f"yes, for every message and path ({walked})",
-            "Worst uses": _worst(found.worst_uses, code.use_bound, found.uses_witness),
-            "Worst residual": _worst(
-                found.worst_residual, code.residual_bound, found.residual_witness
-            ),
-        }
-        if saved:
-            fields["Replay"] = "give `run` the same code, the whole message and --script FILE"
-    else:
-        fields |= {
-            "Zero error": f"nothing was proved: gave up after {walked} (see --max-positions)",
-            "Worst uses": f"not found; the code states at most {code.use_bound}",
-            "Worst residual": f"not found; the code states at most {code.residual_bound}",
-        }
-    screen.print_fields(fields)
-
-
-def _worst(value: int, bound: int, witness: Witness) -> str:
-    return f"{value} (exact; the bound is {bound}), with message {brief(witness.message)}"

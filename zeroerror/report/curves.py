@@ -3,8 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from channel_sim.transmission import rate
-from codec.interface import BlockCode
+from codec.interface import BlockCode, rate
 from solver.results import ProvedCapacity
 from solver.solved import as_visible
 from zeroerror.report.request import Request

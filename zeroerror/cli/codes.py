@@ -1,0 +1,84 @@
+"""The code that `run`, `verify` and `send` work with: built for a channel, or read from a file."""
+
+import inspect
+from collections.abc import Callable
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from channel_model.problem import Problem
+from codec.interface import Code
+from codec.kinds import BYTE_KINDS, KINDS, kind_for
+from solver.solved import solver_for
+from zeroerror.cli import activity, options
+from zeroerror.cli.outputs import output_option
+from zeroerror.storage import is_saved_code, load_code
+from zeroerror_support.errors import ZeroErrorError
+
+if TYPE_CHECKING:
+    ByteCodeName = str
+else:
+    ByteCodeName = StrEnum("ByteCodeName", list(BYTE_KINDS))
+
+ChannelOrCode = Annotated[
+    str,
+    typer.Argument(
+        metavar="CHANNEL", help="A file, a catalog name such as rll:d=2,k=7, or a saved code."
+    ),
+]
+ByteCodeOption = Annotated[ByteCodeName, typer.Option("--code", help="Which code.")]
+SaveCode = Annotated[Path | None, output_option(help="Save the code, to give in place of CHANNEL.")]
+MaxUses = Annotated[
+    int | None,
+    typer.Option(metavar="N", help="Give up after this many uses. [default: the code's bound]"),
+]
+
+_FOR_BUILDING = {"steps", "start", "code_name", "work_limit"}
+"""The commands' parameters that shape a code, beside those of the `Reader`."""
+
+
+def chosen_code(
+    context: typer.Context,
+    reader: options.Reader,
+    source: str,
+    *,
+    name: str,
+    start: str | None,
+    work_limit: int | None,
+    steps: Callable[[Problem], int] = lambda problem: 0,
+) -> Code[Any]:
+    """Read the saved code that `source` names, or else build one for the channel that it names."""
+    if is_saved_code(source):
+        activity.begin("Reading the code")
+        code: Code[Any] = load_code(source)
+        _refuse_contradictions(context, code, source)
+        return code
+    problem = reader.problem(source, start)
+    solved, progress = (
+        solver_for(problem, work_limit=work_limit),
+        activity.begin("Building the code"),
+    )
+    return KINDS[kind_for(name, problem)].build(solved, steps(problem), progress)
+
+
+def _refuse_contradictions(context: typer.Context, code: Code[Any], source: str) -> None:
+    """Refuse each option that would shape a new code, unless it says what the saved one is."""
+    problem = code.solved.problem
+    saved = code.as_json() | {"code_name": code.kind, "no_hidden": not problem.is_hidden}
+    shaping = _FOR_BUILDING.union(inspect.signature(options.Reader).parameters)
+    for option in context.command.params:
+        name, flag = str(option.name), option.opts[0]
+        origin = context.get_parameter_source(name)
+        if name not in shaping or origin is None or origin.name == "DEFAULT":
+            continue
+        given = context.params[name]
+        if name not in saved:
+            raise ZeroErrorError(f"{source} is a saved code, so {flag} has no effect: leave it out")
+        if saved[name] != (kind_for(given, problem) if name == "code_name" else given):
+            state = "hidden" if problem.is_hidden else "seen"
+            raise ZeroErrorError(
+                f"{flag} contradicts {source}, which holds {code!r} for a {state} state: "
+                "leave it out"
+            )

@@ -60,6 +60,18 @@ class Problem:
             return "neither end sees the state, nor the start"
         return f"neither end sees the state, but both know the start, {self.known_state}"
 
+    @property
+    def description(self) -> str:
+        """Which capacity is meant, in a few words. It leaves out the channel and the known state.
+
+        Sweeps store this text and compare it, so the text of a problem must never change. A new
+        assumption adds a clause, and only to the problems that make it.
+
+        >>> pose(ze.load("ising")).description
+        'state hidden, unknown start'
+        """
+        return f"state {'hidden' if self.is_hidden else 'seen'}, {self.start} start"
+
     def require_seen(self, needed_by: str) -> None:
         """Refuse a hidden state, on behalf of the option or the function that cannot take one."""
         if self.is_hidden:
@@ -113,8 +125,8 @@ def pose(
         for_every_start: Whether the answer lists every start of a seen state, as W does, so that
             it is a mistake to give one.
 
-    >>> pose(ze.load("example2")).start, pose(ze.load("rll")).start, pose(ze.load("ising")).start
-    (<Start.WORST: 'worst'>, <Start.BEST: 'best'>, <Start.UNKNOWN: 'unknown'>)
+    >>> pose(ze.load("example2")).start, pose(ze.load("ising")).start
+    (<Start.WORST: 'worst'>, <Start.UNKNOWN: 'unknown'>)
     """
     transitions = in_view(channel)
     if hidden is None:

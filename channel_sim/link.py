@@ -43,9 +43,12 @@ class Link:
     def send(self, item: object) -> None:
         """Put an item on its way, without waiting for it to arrive."""
         if self.delay:
-            self.env.timeout(self.delay).callbacks.append(lambda _: self.arrived.put(item))
+            self.env.timeout(self.delay, item).callbacks.append(self._arrive)
         else:
             self.arrived.put(item)
+
+    def _arrive(self, transit: simpy.Event) -> None:
+        self.arrived.put(transit.value)
 
     def receive(self) -> simpy.Event:
         """The event of the next item's arrival."""

@@ -202,7 +202,7 @@ def freedom(channel: Channel) -> Floats:
 
 
 def _first_of_each_effect(outcomes: list[Outcome]) -> list[Outcome]:
-    """Keep one outcome for each group and next state, since with a seen state the rest act alike."""
+    """Keep one outcome for each group and next state. With a seen state, the rest act alike."""
     firsts: dict[tuple[tuple[int, ...], int], Outcome] = {}
     for outcome in outcomes:
         firsts.setdefault((outcome.group, outcome.next), outcome)

@@ -6,6 +6,7 @@ member that has no meaning for some problem is still there, and is None.
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Iterator
 from functools import cached_property
 from typing import NamedTuple
 
@@ -19,6 +20,13 @@ from zeroerror_support.numerals import between
 from zeroerror_support.text import Fields, Summary, Table, list_labels, list_states
 
 POSITIVE = "the zero-error capacity is positive"
+
+
+class Answers(NamedTuple):
+    """Some of Nature's moves, as the rows of a table. They are made only as they are read."""
+
+    header: list[str]
+    rows: Iterator[list[str]]
 
 
 class PairGame(ABC):
@@ -77,6 +85,14 @@ class PairGame(ABC):
         return None
 
     @abstractmethod
+    def confusing_answers(self) -> Answers:
+        """Where the game is lost, an outcome for each two inputs that keeps them confused."""
+
+    @abstractmethod
+    def steering_answers(self) -> Answers:
+        """From the other starts whose capacity is 0, the outcomes that lead to where it is lost."""
+
+    @abstractmethod
     def _own_fields(self) -> Fields:
         """What `summary` says of the game itself."""
 
@@ -132,6 +148,14 @@ class Bellman(NamedTuple):
 
     g: dict[str, float]
     rho: float
+
+
+class Split(NamedTuple):
+    """The share of each input in a state, or in one belief of one corner of a polytope."""
+
+    states: list[str]
+    shares: dict[str, float]
+    corner: int | None = None
 
 
 class ProvedCapacity(ABC):
@@ -195,6 +219,14 @@ class ProvedCapacity(ABC):
             state: The current state.
         """
         raise ZeroErrorError("there is no policy by state, since the transmitter does not see it")
+
+    def splits(self) -> Iterator[Split]:
+        """The splits behind the lower bound, rounded to floats."""
+        raise ZeroErrorError("this bound does not come from splitting the messages")
+
+    def why_zero(self) -> str:
+        """The reason, for a person, that this capacity is zero."""
+        return self.positivity.reason or ""
 
     @abstractmethod
     def certificate(self) -> Document:

@@ -26,10 +26,11 @@ class Result(NamedTuple):
         return json.loads(self.out)
 
     def refused(self, *causes):
-        """Exit status 2, with one line on stderr that names every cause."""
+        """Exit status 2, with one line on stderr, after any notes, that names every cause."""
         assert (self.status, self.out) == (2, "")
-        assert len(self.err.splitlines()) == 1, self.err
-        assert all(cause in self.err for cause in causes), self.err
+        lines = [line for line in self.err.splitlines() if not line.startswith("note: ")]
+        assert len(lines) == 1, self.err
+        assert all(cause in lines[0] for cause in causes), self.err
         return True
 
 

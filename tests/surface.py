@@ -89,13 +89,18 @@ def commands():
     return {
         name: {
             each.opts[0] if each.opts[0].startswith("-") else f"argument {place}": [
-                "required" if each.required else str(each.default),
+                "required" if each.required else _flag_default(each.default),
                 *getattr(get_type_hints(command.callback)[each.name], "__members__", ()),
             ]
             for place, each in enumerate(command.params)
         }
         for name, command in {"": top, **top.commands}.items()
     }
+
+
+def _flag_default(value):
+    """A flag that may be repeated has a list as its default. Its items add up, as with commas."""
+    return ",".join(value) if isinstance(value, list) else str(value)
 
 
 def json_keys(value, path=""):

@@ -15,8 +15,8 @@ from channel_model.sources.graph import from_graph
 from channel_sim.files.transfer import Transfer, decode, send
 from channel_sim.natures import read_script
 from channel_sim.sweeps.grid import Sweep, sweep
-from channel_sim.sweeps.points import SweepRow
-from channel_sim.sweeps.results import read_sweep
+from channel_sim.sweeps.rows import SweepRow
+from channel_sim.sweeps.storage import read_sweep
 from channel_sim.transmission import Transmission, transmit
 from channel_sim.trials import Trials, run
 from codec.hidden.block import HiddenCode

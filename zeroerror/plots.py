@@ -1,13 +1,13 @@
 """Plots on the caller's Matplotlib axes. Markers and dashes keep them readable in grey."""
 
 import math
-from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections import Counter
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from itertools import groupby
 from types import UnionType
 from typing import TYPE_CHECKING, Any
 
-from channel_sim.sweeps.points import SweepRow
+from channel_sim.sweeps.rows import Question, SweepRow, by_question
 from channel_sim.transmission import Transmission
 from solver.hidden.capacity import HiddenCapacity
 from solver.hidden.solution import HiddenSolution
@@ -23,12 +23,15 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#56b4e9", "#e69f00")
+_BAND: dict[str, Any] = {"color": "0.5", "alpha": 0.3, "linewidth": 0, "zorder": 1}
 _MARKERS = "os^DvP"
 _SMALLEST_GAP = 2e-9  # below this the capacity's own tolerance would be all that shows
 
 
 def plot_rate(rows: Iterable[SweepRow], ax: "Axes") -> None:
     """A sweep's worst rate against the block length, with C₀ and log₂W/n.
+
+    Where the bounds on C₀ are open, it is drawn as a band.
 
     Args:
         rows: A `Sweep`, or the rows that `read_sweep` gives.
@@ -38,22 +41,22 @@ def plot_rate(rows: Iterable[SweepRow], ax: "Axes") -> None:
         >>> from matplotlib.figure import Figure
         >>> ze.plot_rate(ze.sweep(["example2"], [5, 10], workers=1), Figure().subplots())
     """
-    series = list(_series(rows))
-    for points, style in series:
+    groups = _grouped(rows)
+    for _, points, style in _series(groups):
         ax.plot([r.steps for r in points], [r.rate for r in points], **style)
-    curves: dict[tuple[str, str], dict[int, SweepRow]] = defaultdict(dict)
-    for points, _ in series:
-        curves[points[0].fingerprint, points[0].start] |= {row.steps: row for row in points}
-    for number, by_steps in enumerate(curves.values()):
-        hidden, steps = "_" * (number > 0), sorted(by_steps)
-        ceiling = [by_steps[n].w_rate for n in steps]
-        ax.plot(steps, ceiling, ":", color="0.3", zorder=1, label=hidden + r"$\log_2 W(n,s)\,/\,n$")
-        _capacity_line(ax, by_steps[steps[0]].capacity, hidden)
+    for question, group in groups.items():
+        ceiling = dict(sorted((row.steps, row.w_rate) for row in group))
+        label = r"$\log_2 W(n,s)\,/\,n$"
+        ax.plot(list(ceiling), list(ceiling.values()), ":", color="0.3", zorder=1, label=label)
+        draw_capacity(ax, question.open_bounds or question.capacity)
     _finish(ax, "block length $n$", "achieved rate (bits per use)", xscale="log")
 
 
 def plot_gap(rows: Iterable[SweepRow], ax: "Axes") -> None:
     """The distance from a sweep's worst rate to C₀, on log-log axes. A cross marks a rate above.
+
+    Where the bounds on C₀ are open, the line is the most that the distance can be, and a band
+    reaches down to the least.
 
     Args:
         rows: A `Sweep`, or the rows that `read_sweep` gives.
@@ -63,14 +66,18 @@ def plot_gap(rows: Iterable[SweepRow], ax: "Axes") -> None:
         >>> from matplotlib.figure import Figure
         >>> ze.plot_gap(ze.sweep(["example2"], [5, 10], workers=1), Figure().subplots())
     """
-    above: list[SweepRow] = []
-    for points, style in _series(rows):
-        apart = [row for row in points if abs(row.capacity - row.rate) > _SMALLEST_GAP]
-        ax.plot([r.steps for r in apart], [abs(r.capacity - r.rate) for r in apart], **style)
-        above += [row for row in apart if row.rate > row.capacity]
+    above: list[tuple[int, float]] = []
+    for question, points, style in _series(_grouped(rows)):
+        lower, upper = question.open_bounds or (question.capacity, question.capacity)
+        apart = [row for row in points if max(upper - row.rate, row.rate - lower) > _SMALLEST_GAP]
+        steps, most = [r.steps for r in apart], [max(upper - r.rate, r.rate - lower) for r in apart]
+        ax.plot(steps, most, **style)
+        if question.open_bounds:
+            least = [max(lower - row.rate, row.rate - upper, 0) for row in apart]
+            ax.fill_between(steps, least, most, label="the gap lies here", **_BAND)
+        above += [(row.steps, row.rate - lower) for row in apart if row.rate > upper]
     if above:
-        gaps = [row.rate - row.capacity for row in above]
-        ax.plot([r.steps for r in above], gaps, "k+", markersize=11, label="rate above $C_0$")
+        ax.plot(*zip(*above, strict=True), "k+", markersize=11, label="rate above $C_0$")
     if not any(len(line.get_xydata()) for line in ax.lines):  # type: ignore[arg-type]
         ax.update_datalim([(1, _SMALLEST_GAP), (10, 1)])
         ax.text(0.5, 0.5, "every rate equals $C_0$", ha="center", transform=ax.transAxes)
@@ -107,7 +114,7 @@ def plot_bounds(
         _bounds_lines(ax, bounds, "lower bound, from $M(n)$", "upper bound, with the state seen")
     else:
         _bounds_lines(ax, bounds, r"$\min_s J_n(s)\,/\,n$", r"$\max_s J_n(s)\,/\,n$")
-        _capacity_line(ax, Capacity(solution.channel, TOLERANCE, game=solution.positivity).lower)
+        draw_capacity(ax, Capacity(solution.channel, TOLERANCE, game=solution.positivity).lower)
     _finish(ax, "steps $n$", "bits per use")
 
 
@@ -138,42 +145,76 @@ def plot_candidates(transmission: Transmission[Any], ax: "Axes") -> None:
         raise ZeroErrorError("this code does not count its candidates, so there are none to plot")
     bits = [math.log2(count) for count in counts if count]
     ax.plot(bits, color=_COLOURS[0], marker=marker, markersize=4, label="candidates")
-    at, label = 0, "cleanup phase"
+    at = 0
     for phase, uses in groupby(use.phase for use in transmission.trace):
         start, at = at, at + len(list(uses))
         if phase == "cleanup":
-            ax.axvspan(start, at, facecolor="0.9", edgecolor="0.6", hatch="//", lw=0, label=label)
-            label = "_"
+            ax.axvspan(start, at, fc="0.9", ec="0.6", hatch="//", lw=0, label="cleanup phase")
     ax.xaxis.set_major_locator(MaxNLocator(integer=True))
     _finish(ax, "uses of the channel", r"$\log_2$ of the candidates (bits)")
 
 
-def _series(rows: Iterable[SweepRow]) -> Iterator[tuple[list[SweepRow], dict[str, Any]]]:
-    """One line for each channel, code and Nature. Of repeated points, the worst is shown."""
-    lines: dict[tuple[str, ...], dict[int, SweepRow]] = defaultdict(dict)
-    rows = listed(rows)
+def draw_capacity(ax: "Axes", capacity: float | Bounds, name: str = "$C_0$") -> None:
+    """Draw a capacity across the axes: as a line, or as a band between its open bounds."""
+    if isinstance(capacity, Bounds):
+        ax.axhspan(*capacity, label=f"{name} lies here", **_BAND)
+    else:
+        ax.axhline(capacity, color="black", lw=0.9, zorder=1, label=f"capacity {name} (worst case)")
+
+
+def titles(questions: Collection[Question]) -> dict[Question, str]:
+    """Name each question by its channel and start, and by whatever else tells it from the rest."""
+    names = Counter((question.channel, question.start) for question in questions)
+    problems = Counter((q.channel, q.start, q.problem, q.work_limit) for q in questions)
+    found = {}
+    for q in questions:
+        origin = f"state {q.start[:30]}" if q.start else "an unknown state"
+        lines = [f"{q.channel[-60:]}, from {origin}"]
+        if names[q.channel, q.start] > 1:
+            details = [q.problem, q.work_limit and f"work limit {q.work_limit:,}"]
+            if problems[q.channel, q.start, q.problem, q.work_limit] > 1 or not q.problem:
+                details.append(f"[{q.fingerprint[:8]}] C₀ {q.capacity_text}")
+            lines.append(", ".join(detail for detail in details if detail))
+        found[q] = "\n".join(map(printable, lines))
+    return found
+
+
+def _grouped(rows: Iterable[SweepRow]) -> dict[Question, list[SweepRow]]:
+    """A user's rows, checked, in groups that share a capacity."""
+    if not (rows := listed(rows)):
+        raise ZeroErrorError("there are no rows to plot")
     for row in rows:
         _require(row, SweepRow, "the rows of a sweep")
-    for row in sorted(rows, key=lambda row: -row.rate):
-        lines[row.channel, row.fingerprint, row.start, row.code, row.nature][row.steps] = row
-    if not lines:
-        raise ZeroErrorError("there are no rows to plot")
-    several = len({key[:3] for key in lines}) > 1
-    families = sorted({key[:4] for key in lines})
-    for key in sorted(lines):
-        name, _, _, code, nature = key
-        family, worst = families.index(key[:4]) % len(_COLOURS), nature == "adversarial"
-        label = printable(f"{name}: " * several + f"{code}, {nature}").replace("$", r"\$")
-        style = {
-            "label": f" {label}" if label.startswith("_") else label,
-            "color": _COLOURS[family],
-            "marker": _MARKERS[family],
-            "markersize": (4 if worst else 7) + 3 * (family == 0),  # still seen behind another
-            "fillstyle": "full" if worst else "none",
-            "linestyle": "-" if worst else "--",
-            "linewidth": 1.1,
-        }
-        yield [row for _, row in sorted(lines[key].items())], style
+    return by_question(rows)
+
+
+def _series(
+    groups: dict[Question, list[SweepRow]],
+) -> Iterator[tuple[Question, list[SweepRow], dict[str, Any]]]:
+    """The points and the style of a line for each question, code and Nature.
+
+    A colour and a marker stand for a question's code, and the dashes for the Nature. Of rows with
+    the same block length, the worst is shown.
+    """
+    names = titles(groups)
+    codes = [(q, code) for q, rows in groups.items() for code in sorted({r.code for r in rows})]
+    for number, (question, code) in enumerate(codes):
+        rows = sorted((r for r in groups[question] if r.code == code), key=lambda row: -row.rate)
+        prefix = f"{names[question]}: " if len(groups) > 1 else ""
+        for nature in sorted({row.nature for row in rows}):
+            family, is_worst = number % len(_COLOURS), nature == "adversarial"
+            label = (prefix + printable(f"{code}, {nature}")).replace("$", r"\$")
+            style = {
+                "label": f" {label}" if label.startswith("_") else label,  # or the legend skips it
+                "color": _COLOURS[family],
+                "marker": _MARKERS[family],
+                "markersize": (4 if is_worst else 7) + 3 * (family == 0),  # seen behind another
+                "fillstyle": "full" if is_worst else "none",
+                "linestyle": "-" if is_worst else "--",
+                "linewidth": 1.1,
+            }
+            worst = {row.steps: row for row in rows if row.nature == nature}
+            yield question, [worst[steps] for steps in sorted(worst)], style
 
 
 def _require(value: object, kind: type | UnionType, wanted: str) -> None:
@@ -181,14 +222,11 @@ def _require(value: object, kind: type | UnionType, wanted: str) -> None:
         raise ZeroErrorError(f"this plot takes {wanted}, not {quoted(value)}")
 
 
-def _capacity_line(ax: "Axes", value: float, prefix: str = "") -> None:
-    ax.axhline(
-        value, color="black", linewidth=0.9, zorder=1, label=prefix + "capacity $C_0$ (worst case)"
-    )
-
-
 def _finish(ax: "Axes", xlabel: str, ylabel: str, **scales: str) -> None:
+    """Label the axes, and add a grid and a legend in which no label appears twice."""
     ax.set(xlabel=xlabel, ylabel=ylabel, **scales)
     ax.grid(color="0.92")
     ax.set_axisbelow(True)
-    ax.legend(fontsize="small", handlelength=3)
+    handles, labels = ax.get_legend_handles_labels()
+    entries = dict(zip(labels, handles, strict=True))
+    ax.legend(entries.values(), entries, fontsize="small", handlelength=3)

@@ -16,6 +16,10 @@ from zeroerror_support.files import PathLike, as_path, is_file
 
 _STDOUT, _STDERR = 1, 2
 _MOST_LINKS = 40
+_KNOWN_ENDINGS = (
+    ".csv .docx .eps .gz .html .ipynb .jpeg .jpg .json .mat .md .npy .npz .parquet .pdf .png .pptx "
+    ".svg .tex .xls .xlsx .zip"
+)
 
 _LOCKED_BYTE = 2**31 - 2  # past any data, since Windows keeps even readers from a locked byte
 
@@ -86,6 +90,15 @@ def refuse_overwrite(inputs: Iterable[PathLike | None], outputs: Iterable[PathLi
         if os.path.realpath(as_path(path)) in taken:
             raise ZeroErrorError(f"{path} is named twice: writing it would lose its contents")
         taken.add(os.path.realpath(path))
+
+
+def refuse_misleading_name(path: PathLike, ending: str) -> None:
+    """Refuse a name that ends as another format's do. An unknown ending, or none, is fine."""
+    given = as_path(path).suffix.lower()
+    if given != ending and given in _KNOWN_ENDINGS.split():
+        raise ZeroErrorError(
+            f"cannot write {path}: it would hold {ending[1:].upper()}, so end its name in {ending}"
+        )
 
 
 @contextmanager

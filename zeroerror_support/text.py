@@ -34,6 +34,15 @@ def ends(items: Sequence[Item], head: int, tail: int) -> list[Item | None]:
     return [*items[:head], None, *items[len(items) - tail :]]
 
 
+def set_text(states: Sequence[str]) -> str:
+    """A set of states, such as a belief, with the middle of a large one left out.
+
+    >>> set_text("ab"), set_text("abcdefghij")
+    ('{a, b}', '{a, b, c, d, …, j}')
+    """
+    return "{" + ", ".join("…" if state is None else state for state in ends(states, 4, 1)) + "}"
+
+
 class Table(NamedTuple):
     """A short table for a person. An empty row stands for rows left out."""
 

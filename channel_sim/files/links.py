@@ -23,7 +23,7 @@ from zeroerror_support.array_types import Indices
 _PLAIN_BATCH = 2**12
 
 _BATCHES_ALONE = 4
-"""So many batches are decoded before a thread is started, which a short transfer would not repay."""
+"""So many batches are decoded before a thread starts, which a short transfer would not repay."""
 
 _BATCHES_AHEAD = 24
 """How far the transmitter may get ahead, while the receiver decodes a whole frame at its end."""

@@ -2,27 +2,32 @@
 
 import os
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import closing
-from dataclasses import dataclass
+from contextlib import closing, nullcontext
+from dataclasses import dataclass, field
 from itertools import product
-from pathlib import Path
+from typing import TYPE_CHECKING
 
+from channel_io.load import load
 from channel_model.hidden import AnyChannel
+from channel_model.labels import find_label
+from channel_model.problem import SEES_THE_STATE, Problem, pose
 from channel_sim.natures import NATURES
-from channel_sim.sweeps.jobs import Measured
-from channel_sim.sweeps.planning import Subject, plan, subject_of
-from channel_sim.sweeps.points import Point, SweepRow
-from channel_sim.sweeps.results import appending
-from channel_sim.sweeps.workers import locally, on_cluster
+from channel_sim.sweeps.jobs import Job, Measured
+from channel_sim.sweeps.rows import Point, Question, SweepRow
+from channel_sim.sweeps.storage import SweepFile
 from channel_sim.transmission import check_seed
 from codec.kinds import KINDS, kind_for
+from solver.solved import Solved, solver_for
 from zeroerror_support import limits
-from zeroerror_support.arguments import Item, whole_number
-from zeroerror_support.documents import write_document
+from zeroerror_support.arguments import Item, check_work_limit, whole_number
+from zeroerror_support.documents import Document, write_document
 from zeroerror_support.errors import ZeroErrorError, quoted, warn
 from zeroerror_support.files import PathLike
 from zeroerror_support.progress import Progress, reporter
-from zeroerror_support.text import Table, ends, printable
+from zeroerror_support.text import Fields, Summary, Table, ends, list_labels, printable
+
+if TYPE_CHECKING:
+    from distributed import Client
 
 
 @dataclass(frozen=True, repr=False)
@@ -42,6 +47,8 @@ class Sweep:
     rows: list[SweepRow]
     failures: dict[Point, str]
     resumed: int
+    problems: Sequence[tuple[str, Problem]] = field(default=(), compare=False)
+    """Each channel's name in the rows, with the problem that was posed for it."""
 
     @property
     def errors(self) -> int:
@@ -54,10 +61,37 @@ class Sweep:
     def table(self) -> Table:
         """The main columns of the first and last few rows, for a person."""
         rows: list[list[object]] = [
-            [] if r is None else [*r[:7], f"{r.rate:.6f}", f"{r.capacity:.6f}"]
-            for r in ends(self.rows, 20, 4)
+            [] if row is None else [*row[:7], f"{row.rate:.6f}", Question.of(row).capacity_text]
+            for row in ends(self.rows, 20, 4)
         ]
         return Table([*SweepRow._fields[:7], "rate", "capacity"], rows)
+
+    def summary(self) -> Summary:
+        """The counts and the table, for a person."""
+        failed = len(self.failures)
+        fields: Fields = {
+            "Assumes": self._assumption(),
+            "Points": f"{len(self.rows) + failed}: {self.resumed} already saved, {failed} failed",
+            "Errors": self.errors,
+        }
+        return Summary(fields, {"Worst rates, in bits per use": self.table()})
+
+    def as_json(self) -> Document:
+        """The counts, the failures and each channel's capacity, as JSON data."""
+        questions = {row.point[:3]: Question.of(row) for row in self.rows}
+        return {
+            "points": len(self.rows) + len(self.failures),
+            "errors": self.errors,
+            "resumed": self.resumed,
+            "failures": [point._asdict() | {"reason": why} for point, why in self.failures.items()],
+            "assumes": self._assumption(),
+            "readings": {name: problem.channel.reading for name, problem in self.problems},
+            "capacities": [question._asdict() for question in questions.values()],
+        }
+
+    def _assumption(self) -> str | None:
+        names = [name for name, problem in self.problems if problem.assumption == SEES_THE_STATE]
+        return f"on {list_labels(names)}, {SEES_THE_STATE}" if names else None
 
     def _repr_html_(self) -> str:
         return self.table().html(repr(self))
@@ -79,7 +113,7 @@ def sweep(
     work_limit: int | None = None,
     out: PathLike | None = None,
     workers: int | None = None,
-    scheduler: str | None = None,
+    scheduler: "str | Client | None" = None,
     progress: Progress | None = None,
 ) -> Sweep:
     """Measure the rates achieved at every combination of channel, block length, code and Nature.
@@ -96,9 +130,10 @@ def sweep(
         start: The first state. By default each channel's first, or unknown if it is hidden.
         hidden: Whether to hide the state of every channel, as `hidden` does.
         work_limit: For the optimal code, and for the search of a hidden channel.
-        out: A CSV file. Rows are appended as they end, and those that it has are not run again.
+        out: A CSV file. Rows are appended as they end, and those that it has for the same
+            problem and capacity are not run again.
         workers: How many local processes to use. By default, one for each core.
-        scheduler: The address of a Dask scheduler, to use its cluster instead.
+        scheduler: A Dask `Client` or the address of a scheduler, to use its cluster instead.
         progress: Called with (done, total) as the work goes on.
 
     Returns:
@@ -108,8 +143,11 @@ def sweep(
         >>> [row.rate for row in ze.sweep(["cycle:q=4"], steps=[8], workers=1)]
         [1.0, 1.0]
     """
+    from channel_sim.sweeps.workers import locally, on_cluster  # loky is slow to import
+
     trials, seed, progress = whole_number("trials", trials, 1), check_seed(seed), reporter(progress)
     limits.TRIALS.check(trials)
+    check_work_limit(work_limit)
     lengths = [whole_number("steps", n, 1) for n in _listed("steps", steps)]
     limits.STEPS.check(max(lengths))
     settings = _listed("codes", codes, list(KINDS)), _listed("natures", natures, NATURES), lengths
@@ -117,24 +155,23 @@ def sweep(
         limits.WORKERS.check(whole_number("workers", workers, 1))
         if scheduler is not None:
             raise ZeroErrorError("give workers or a scheduler, not both: a cluster has its own")
-    grid: dict[Point, Subject] = {}
-    for source in _listed("channels", channels):
-        subject = subject_of(source, start, hidden, work_limit)
-        name, solved = subject
-        channel, first = solved.channel, printable(solved.first_state or "")
-        for code, nature, length in product(*settings):
-            kind = kind_for(code, solved.problem)
-            grid[Point(name, channel.fingerprint, first, kind, nature, length, trials, seed)] = (
-                subject
-            )
+    posed = [_pose(source, start, hidden) for source in _listed("channels", channels)]
 
-    with appending(out) as (saved, save):
-        _warn_of_changes(saved, grid)
-        rows = {row.point: row for row in saved if row.point in grid}
-        resumed = len(rows)
-        missing = {point: subject for point, subject in grid.items() if point not in rows}
-        jobs, failures = plan(missing)
+    with nullcontext() if out is None else SweepFile(out) as file:
+        plan = _Plan(file.rows if file else [])
+        for name, problem in posed:
+            solved = solver_for(problem, work_limit=work_limit)
+            place = name, solved.channel.fingerprint, printable(solved.first_state or "")
+            points = [
+                Point(*place, kind_for(code, problem), nature, length, trials, seed)
+                for code, nature, length in product(*settings)
+            ]
+            plan.add(points, solved)
+
+        # The longest jobs go first, so that the workers finish together.
+        jobs = sorted(plan.jobs.values(), key=lambda job: -job.points[0].steps)
         work, done = sum(point.steps for job in jobs for point in job.points), 0
+        rows, failures, resumed = plan.rows, plan.failures, len(plan.rows)
         results = locally(jobs, workers) if scheduler is None else on_cluster(jobs, scheduler)
         with closing(results):
             for job, result in results:
@@ -142,32 +179,97 @@ def sweep(
                     failures |= dict.fromkeys(job.points, result)
                 else:
                     for measured in result:
-                        _save_replay(measured, out)
-                        save(measured.row)
+                        _save(measured, file)
                         rows[measured.row.point] = measured.row
                 done += sum(point.steps for point in job.points)
                 progress(done, work)
-    return Sweep([rows[point] for point in grid if point in rows], failures, resumed)
+    return Sweep([rows[point] for point in plan.points if point in rows], failures, resumed, posed)
+
+
+class _Plan:
+    """Sorts the points into those that have a saved row, those that cannot run, and the jobs."""
+
+    def __init__(self, saved: list[SweepRow]) -> None:
+        self._saved = saved
+        self.points: dict[Point, None] = {}  # a set that keeps the order of the grid
+        self.rows: dict[Point, SweepRow] = {}
+        self.failures: dict[Point, str] = {}
+        self.jobs: dict[Point, Job] = {}
+
+    def add(self, points: list[Point], solved: Solved) -> None:
+        """Take the points of one channel. Its capacity is worked out here, once for them all."""
+        new = dict.fromkeys(point for point in points if point not in self.points)
+        self.points |= new
+        try:
+            question = _question(points[0], solved)
+        except ZeroErrorError as refusal:
+            self.failures |= dict.fromkeys(new, str(refusal))
+            return
+        _warn_about(question, self._saved)
+        reusable = {row.point: row for row in self._saved if question.covers(row)}
+        for point in new:
+            if row := reusable.get(point):
+                # A row from before version 0.3 is told the problem that it was found to answer.
+                known = question._replace(capacity=row.capacity)
+                self.rows[point] = row if row.problem else row._replace(**known._asdict())
+            else:
+                job = self.jobs.setdefault(point._replace(nature=""), Job([], solved, question))
+                job.points.append(point)
+
+
+def _pose(source: AnyChannel | PathLike, start: object, hidden: bool) -> tuple[str, Problem]:
+    """Load a channel if need be. Give its name in the rows, and its problem."""
+    channel = source if isinstance(source, AnyChannel) else load(source)
+    name = printable(source.name if isinstance(source, AnyChannel) else os.path.normpath(source))
+    if start is not None and find_label(start, channel.states) is None:
+        raise ZeroErrorError(f"unknown state {quoted(start)}: {name} does not have it")
+    return name, pose(channel, start=start, hidden=hidden or None)
+
+
+def _question(point: Point, solved: Solved) -> Question:
+    """Find the capacity that a point's rate is compared with. It is refused if there is no code."""
+    solved.require_positive()
+    found = solved.capacity_for_codes()
+    middle, problem = (found.lower + found.upper) / 2, found.problem.description
+    work_limit = found.work_limit and min(found.work_limit, 2**64 - 1)  # the most a cell holds
+    return Question(*point[:3], middle, problem, found.lower, found.upper, work_limit)
+
+
+def _warn_about(question: Question, saved: list[SweepRow]) -> None:
+    """Say if the bounds are open, or if the saved rows of this channel's name are of no use."""
+    name = question.channel
+    if question.open_bounds:
+        advice = "; a larger --work-limit may close them" if question.work_limit is not None else ""
+        warn(f"the bounds on C₀ of {name} are open, from {question.capacity_text}{advice}")
+    earlier = [row for row in saved if row.channel == name]
+    if not earlier or any(map(question.covers, earlier)):
+        return
+    last = Question.of(earlier[-1])
+    is_same_problem = last.start == question.start and last.problem in (None, question.problem)
+    if is_same_problem and last.fingerprint != question.fingerprint:
+        difference = f"{name} has changed since its saved rows"
+    else:
+        problem = f"{last.problem}, " if last.problem else ""
+        difference = f"{name} has saved rows for another capacity ({problem}{last.capacity_text})"
+    warn(f"{difference}: they are kept, and it is measured anew")
+
+
+def _save(measured: Measured, file: SweepFile | None) -> None:
+    """Append a row to the file, if there is one, and write out what replays a decoding error."""
+    row, replay = measured
+    if replay is not None:
+        path = f"{os.fspath(file.path) if file else 'sweep'}.error-{row.seed}.json"
+        write_document(path, replay)
+        warn(f"a decoding error at {row.point}: {path} holds what replays it")
+    if file:
+        file.append(row)
 
 
 def _listed(name: str, values: Iterable[Item], known: Sequence[str] = ()) -> list[Item]:
+    """An argument as a list. It must not be empty, and may hold only `known` values if any."""
     if isinstance(values, str) or not isinstance(values, Iterable) or not (listed := list(values)):
         raise ZeroErrorError(f"{name} must be a list that is not empty, not {quoted(values)}")
     for value in listed:
         if known and value not in known:
             raise ZeroErrorError(f"unknown {name[:-1]} {quoted(value)}: use {', '.join(known)}")
     return listed
-
-
-def _warn_of_changes(saved: list[SweepRow], grid: Iterable[Point]) -> None:
-    now = {point[:2] for point in grid}
-    before = {row.point[:2] for row in saved}
-    for name in sorted({name for name, _ in now - before} & {name for name, _ in before}):
-        warn(f"{name} has changed since its saved rows: they are kept, and it is measured anew")
-
-
-def _save_replay(result: Measured, out: PathLike | None) -> None:
-    if result.replay is not None:
-        path = Path(f"{'sweep' if out is None else os.fspath(out)}.error-{result.row.seed}.json")
-        write_document(path, result.replay)
-        warn(f"a decoding error at {result.row.point}: {path} holds what replays it")

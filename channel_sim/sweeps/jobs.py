@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from channel_model.hidden import in_view
 from channel_sim.files.transfer import send
-from channel_sim.sweeps.points import Point, SweepRow
+from channel_sim.sweeps.rows import Point, Question, SweepRow
 from channel_sim.trials import run
 from codec.interface import BlockCode, Code, rate
 from codec.kinds import KINDS
@@ -27,9 +27,7 @@ class Job(NamedTuple):
 
     points: list[Point]
     solved: Solved
-    kind: str
-    steps: int
-    capacity: float
+    question: Question
 
 
 class Measured(NamedTuple):
@@ -50,17 +48,18 @@ class _Counts(NamedTuple):
 
 def measure(job: Job) -> list[Measured]:
     """Build the code, and run each point's trials."""
-    code, steps = KINDS[job.kind].build(job.solved, job.steps), job.steps
+    kind, steps = job.points[0].code, job.points[0].steps
+    code = KINDS[kind].build(job.solved, steps)
     if isinstance(code, BlockCode):
         counted = [_send_blocks(code, point) for point in job.points]
     else:
         assert isinstance(code, StreamCode)
-        size = max(1, round(round(job.capacity, 6) * steps / 8))  # what these uses could carry
+        size = max(1, round(round(job.question.capacity, 6) * steps / 8))
         sized = code.fitted(size) if code.is_single_frame else code
         counted = [_send_streams(sized, size, point) for point in job.points]
     log_w = _log_w(code, steps)
     return [
-        Measured(_row(point, counts, job.capacity, log_w), counts.replay)
+        Measured(_row(point, counts, job.question, log_w), counts.replay)
         for point, counts in zip(job.points, counted, strict=True)
     ]
 
@@ -102,7 +101,7 @@ def _send_streams(code: StreamCode, size: int, point: Point) -> _Counts:
     return _Counts(8.0 * size, 1, code.most_uses(size), uses, errors, replay)
 
 
-def _row(point: Point, counts: _Counts, capacity: float, log_w: float) -> SweepRow:
+def _row(point: Point, counts: _Counts, question: Question, log_w: float) -> SweepRow:
     total = sum(uses * times for uses, times in counts.uses.items())
     squares = sum(uses**2 * times for uses, times in counts.uses.items())
     mean, margin = total / point.trials, _margin(point.trials, total, squares)
@@ -112,7 +111,7 @@ def _row(point: Point, counts: _Counts, capacity: float, log_w: float) -> SweepR
         max_uses=max(counts.uses),
         mean_uses=mean,
         rate=rate(counts.bits, max(counts.uses)),
-        capacity=capacity,
+        capacity=question.capacity,
         seed=point.seed,
         bits=counts.bits,
         total_uses=total,
@@ -123,7 +122,7 @@ def _row(point: Point, counts: _Counts, capacity: float, log_w: float) -> SweepR
         guaranteed_rate=rate(counts.bits, counts.use_bound),
         w_rate=log_w / point.steps,
         version=VERSION,
-    )
+    )._replace(**question._asdict())
 
 
 def _margin(trials: int, total: int, squares: int) -> float:

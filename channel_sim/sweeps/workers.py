@@ -8,14 +8,22 @@ import signal
 import sys
 import threading
 import time
+import warnings
 from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, wait
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING
+
+import loky
+from loky.backend.context import LokyContext
+from loky.backend.process import LokyProcess
 
 from channel_sim.sweeps.jobs import Job, Measured, measure
-from zeroerror_support.errors import ZeroErrorError, warn
+from zeroerror_support.errors import ZeroErrorError, quoted, warn
+
+if TYPE_CHECKING:
+    from distributed import Client
 
 Results = Generator[tuple[Job, list[Measured] | str], None, None]
 
@@ -24,38 +32,38 @@ CONNECT_SECONDS = 10
 
 def locally(jobs: list[Job], workers: int | None) -> Results:
     """Use loky's processes, which need no main guard in the user's script."""
-    import loky
-
-    from channel_sim.sweeps.pools import pool_of_one
-
     workers = min(workers or loky.cpu_count(), len(jobs))
     if workers <= 1:
         yield from ((job, _attempt(partial(measure, job))) for job in jobs)
         return
 
-    def fresh() -> Any:  # a pool for each worker, so that a crash costs only its own job
-        pools.append(pool_of_one(_serve))
+    pools: list[loky.ProcessPoolExecutor] = []
+    waiting = jobs[::-1]
+    running: dict[Future[list[Measured]], tuple[Job, loky.ProcessPoolExecutor]] = {}
+
+    def new_pool() -> loky.ProcessPoolExecutor:
+        """Each worker has a pool to itself, so that a crash costs only its own job."""
+        settings = {"context": _Context(), "initializer": _set_up_worker}
+        pools.append(loky.ProcessPoolExecutor(1, initargs=(os.getpid(),), **settings))
         return pools[-1]
 
-    def start(pool: Any) -> None:
+    def start_next_job(pool: loky.ProcessPoolExecutor) -> None:
         if waiting:
             with _interrupts_held():
                 future = pool.submit(measure, waiting[-1])
             running[future] = waiting.pop(), pool
 
-    pools: list[Any] = []
-    waiting = jobs[::-1]
-    running: dict[Future[list[Measured]], tuple[Job, Any]] = {}
+    warnings.filterwarnings("ignore", "Failed to kill subprocesses", module="loky")
     try:
         for _ in range(workers):
-            start(fresh())
+            start_next_job(new_pool())
         while running:
             for future in wait(running, return_when=FIRST_COMPLETED).done:
                 job, pool = running.pop(future)
                 try:
-                    start(pool)
+                    start_next_job(pool)
                 except loky.BrokenProcessPool:
-                    start(fresh())
+                    start_next_job(new_pool())
                 yield job, _attempt(future.result)
     finally:
         busy = [pool for _, pool in running.values()]
@@ -63,27 +71,47 @@ def locally(jobs: list[Job], workers: int | None) -> Results:
             pool.shutdown(kill_workers=pool in busy)
 
 
-def on_cluster(jobs: list[Job], address: str) -> Results:
-    """Use a Dask scheduler, which runs a lost worker's points again elsewhere."""
+def on_cluster(jobs: list[Job], scheduler: "str | Client") -> Results:
+    """Use a Dask scheduler, which runs a lost worker's points again elsewhere.
+
+    A client that the user gave is left open, and keeps none of these jobs.
+    """
     try:
         import distributed
     except ImportError:
         raise ZeroErrorError('a scheduler needs Dask: pip install ".[cluster]"') from None
-    try:
-        client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise ZeroErrorError(f"cannot reach a Dask scheduler at {address}: {error}") from None
-    with client:
+    with ExitStack() as cleanup:
+        is_given = isinstance(scheduler, distributed.Client)
+        client: Client = scheduler if is_given else cleanup.enter_context(_connect(scheduler))
+        if client.status != "running" or client.asynchronous:
+            raise ZeroErrorError("a sweep needs a Dask Client that is open and not asynchronous")
+        address = client.scheduler.address
         if not client.nthreads():
             warn(f"the scheduler at {address} has no workers yet: waiting for some")
         futures = {client.submit(partial(measure, job), pure=False): job for job in jobs}
+        for future in futures:
+            cleanup.callback(future.release)
         for future in distributed.as_completed(futures, loop=client.loop):
             if future.cancelled():
                 raise ZeroErrorError(f"lost the scheduler at {address}: the same sweep resumes")
             yield futures[future], _attempt(future.result)
 
 
+def _connect(address: object) -> "Client":
+    from distributed import Client
+
+    try:
+        return Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+    except TypeError:
+        raise ZeroErrorError(
+            f"scheduler must be an address or a Dask Client, not {quoted(address)}"
+        ) from None
+    except (OSError, ValueError) as error:
+        raise ZeroErrorError(f"cannot reach a Dask scheduler at {address}: {error}") from None
+
+
 def _attempt(work: Callable[[], list[Measured]]) -> list[Measured] | str:
+    """A job's result, or one line that says why it failed."""
     try:
         return work()
     except ZeroErrorError as error:
@@ -94,7 +122,7 @@ def _attempt(work: Callable[[], list[Measured]]) -> list[Measured] | str:
 
 @contextmanager
 def _interrupts_held() -> Iterator[None]:
-    """A process that starts in this block cannot be interrupted while it loads."""
+    """Block Ctrl-C. A worker that starts meanwhile inherits that, and so loads in peace."""
     if sys.platform == "win32":
         yield
         return
@@ -105,7 +133,7 @@ def _interrupts_held() -> Iterator[None]:
         signal.pthread_sigmask(signal.SIG_SETMASK, usual)
 
 
-def _serve(parent: int) -> None:
+def _set_up_worker(parent: int) -> None:
     """Leave Ctrl-C to the parent, and do not outlive it if it is killed."""
 
     def watch() -> None:
@@ -116,3 +144,19 @@ def _serve(parent: int) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     if os.name == "posix":
         threading.Thread(target=watch, daemon=True).start()
+
+
+class _Process(LokyProcess):  # type: ignore[misc]
+    """A worker that loky can stop on a machine with neither pgrep nor psutil.
+
+    There loky cannot look for a worker's children, warns, and falls back on a `kill` method that
+    its own processes lack. It would then wait for the worker for ever. Ours have no children.
+    """
+
+    def kill(self) -> None:
+        if self.is_alive():
+            os.kill(self.pid, getattr(signal, "SIGKILL", signal.SIGTERM))
+
+
+class _Context(LokyContext):  # type: ignore[misc]
+    Process = _Process

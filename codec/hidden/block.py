@@ -14,7 +14,7 @@ from channel_model.hidden import AnyChannel, HiddenChannel
 from codec.hidden.ends import BlockDecoder, HiddenDecoder, HiddenEncoder
 from codec.hidden.rule import BeliefPosition, Cell, HiddenRule
 from codec.hidden.tables import tables_from_document, tables_to_document
-from codec.interface import BlockCode, Deal, Heard, Position, Share
+from codec.interface import BlockCode, Deal, Heard, Share
 from codec.splitting import apportion, bits_to_resolve
 from solver.hidden.pair_game import BeliefGame
 from solver.hidden.polytope import Polytope, best_covers, children

@@ -19,7 +19,6 @@ from math import log2
 from typing import NamedTuple
 
 from channel_model.channel import Outcome
-from codec.interface import Heard
 from solver.hidden.pair_game import BeliefGame
 from solver.hidden.polytope import Polytope
 from solver.hidden.solved import HiddenSolved

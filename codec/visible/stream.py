@@ -39,7 +39,7 @@ from zeroerror_support.progress import Progress
 
 
 class VisibleStreamRule(VisibleRule):
-    """The `StreamRule` for a seen state. It checks its tables, and works out what they guarantee."""
+    """The `StreamRule` for a seen state. It checks its tables, and finds what they guarantee."""
 
     def __init__(self, solved: VisibleSolved, tables: StreamTables) -> None:
         super().__init__(solved)

@@ -20,14 +20,10 @@ CHANNELS = ("example1", "example2", "example3", "cycle:q=5", "rll:d=2,k=7", "win
 
 
 def simulation(scale: float) -> Iterator[Result]:
-    """A code's first transmission.
-
-    On Example 3 no split needs rounding, so the code has them all from when it was built. On the
-    cycle it has none.
-    """
+    """A code's first transmission. On the cycle, each use divides numbers of thousands of bits."""
     steps = round(2000 * scale)
     for nature in NATURES:
-        yield _first_transmission("example3", steps, nature)._replace(most=2.5)
+        yield _first_transmission("example3", steps, nature)._replace(most=5)
     yield _first_transmission("cycle:q=5", steps, "adversarial")
 
 

@@ -7,6 +7,8 @@ They are true either way, and `closed` says which.
 """
 
 import math
+from collections import defaultdict
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from channel_model.hidden import HiddenChannel
@@ -15,9 +17,10 @@ from solver.hidden.pair_game import BeliefGame
 from solver.hidden.polytope import Polytope, Strategy
 from solver.hidden.positivity import HiddenPositivity, hidden_positivity
 from solver.logarithms import Bounds, log2_bounds
-from solver.results import ProvedCapacity, proved_text
+from solver.results import ProvedCapacity, Split, proved_text
 from zeroerror_support.arguments import check_tolerance, check_work_limit
 from zeroerror_support.documents import Document
+from zeroerror_support.errors import ZeroErrorError
 from zeroerror_support.progress import Progress, reporter, stage
 from zeroerror_support.text import Summary, Table, ends, list_labels
 
@@ -131,6 +134,20 @@ class HiddenCapacity(ProvedCapacity):
                 "a larger --work-limit may tighten the bounds"
             )
         return super().reason
+
+    def splits(self) -> Iterator[Split]:
+        if self.polytope is None:
+            raise ZeroErrorError("no positive rate was proved")
+        beliefs, inputs = self.positivity.beliefs, self.channel.inputs
+        for corner, split in enumerate(self.polytope.splits, 1):
+            amounts: dict[int, dict[str, int]] = defaultdict(dict)
+            for choice, amount in sorted(split.items()):
+                belief, sent = beliefs.choice_belief[choice], inputs[beliefs.choice_input[choice]]
+                amounts[belief][sent] = amount
+            for belief, by_input in amounts.items():
+                whole = sum(by_input.values())
+                shares = {sent: amount / whole for sent, amount in by_input.items()}
+                yield Split(beliefs.labels(belief), shares, corner)
 
     def certificate(self) -> Document:
         """The proof as JSON data, which `check` verifies."""

@@ -10,9 +10,10 @@ With the start unknown one of the two holds, and U is all the usable choices, si
 only helps. With a known start neither may, and then the pair game leaves the question open.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import islice
+from itertools import islice, product
 
 import numpy as np
 
@@ -24,11 +25,11 @@ from solver.hidden.pair_game import (
     solve_pair_game,
     winning_subgames,
 )
-from solver.results import PairGame
+from solver.results import Answers, PairGame
 from zeroerror_support.array_types import Mask
 from zeroerror_support.documents import Document
 from zeroerror_support.errors import ZeroErrorError
-from zeroerror_support.text import Fields, list_states
+from zeroerror_support.text import Fields, list_states, set_text
 
 _MOST_GAMES = 4
 
@@ -117,6 +118,14 @@ class HiddenPositivity(BeliefGame, PairGame):
         if not self.positive:
             raise ZeroErrorError(self.reason)
 
+    def confusing_answers(self) -> Answers:
+        header = ["beliefs", "one sends", "the other sends", "Nature outputs", "next beliefs"]
+        return Answers(header, _confusing_beliefs(self))
+
+    def steering_answers(self) -> Answers:
+        header = ["belief", "input", "Nature outputs", "next belief"]
+        return Answers(header, _steering_beliefs(self))
+
     def _own_fields(self) -> Fields:
         return {"Beliefs": f"{len(self.beliefs):,}"}
 
@@ -138,3 +147,43 @@ def hidden_positivity(channel: HiddenChannel) -> HiddenPositivity:
         game = solve_pair_game(beliefs, usable)
     channel = beliefs.channel
     return HiddenPositivity(beliefs, usable, game.levels, game.pairs, channel, lost, dead_ends)
+
+
+def _confusing_beliefs(game: HiddenPositivity) -> Iterator[list[str]]:
+    beliefs, outputs = game.beliefs, game.channel.outputs
+    confusing = [belief for belief in game.dead_ends if game.lost[belief, belief]]
+    pairs = [(0, 0)] if game.lost[0, 0] else [(belief, belief) for belief in confusing]
+    for one, other in pairs:  # the list grows as it is read
+        names = _named(game, one, other)
+        if not (beliefs.choices(one) and beliefs.choices(other)):
+            yield [names, "no input is safe", "", "", ""]
+        for a, b in product(beliefs.choices(one), beliefs.choices(other)):
+            if one == other and a > b:
+                continue
+            after = zip(beliefs.after[a].tolist(), beliefs.after[b].tolist(), strict=True)
+            y, pair = next((y, p) for y, p in enumerate(after) if min(p) >= 0 and game.lost[p])
+            if pair not in pairs and pair[::-1] not in pairs:
+                pairs.append(pair)
+            yield [names, _sent(game, a), _sent(game, b), outputs[y], _named(game, *pair)]
+
+
+def _steering_beliefs(game: HiddenPositivity) -> Iterator[list[str]]:
+    """Each input of a dead end can lead to one that was found before it."""
+    if game.lost[0, 0]:
+        return
+    for place, belief in reversed(list(enumerate(game.dead_ends))):
+        earlier = set(game.dead_ends[:place])
+        for choice in () if game.lost[belief, belief] else game.beliefs.choices(belief):
+            after = enumerate(game.beliefs.after[choice].tolist())
+            y, to = next((y, to) for y, to in after if to in earlier)
+            output = game.channel.outputs[y]
+            yield [_named(game, belief), _sent(game, choice), output, _named(game, to)]
+
+
+def _sent(game: HiddenPositivity, choice: int) -> str:
+    return game.channel.inputs[int(game.beliefs.choice_input[choice])]
+
+
+def _named(game: HiddenPositivity, *beliefs: int) -> str:
+    """Two messages with the same belief have it written once."""
+    return " and ".join(set_text(game.beliefs.labels(each)) for each in dict.fromkeys(beliefs))

@@ -5,6 +5,7 @@ A search in floats proposes a vector w, and integer arithmetic turns it into bou
 C₀. They are true whether or not they come within the tolerance, and `closed` says which.
 """
 
+from collections.abc import Iterator
 from functools import cached_property
 
 import numpy as np
@@ -13,7 +14,7 @@ from channel_model.arrays import Arrays
 from channel_model.channel import Channel
 from channel_model.problem import Problem, Start
 from solver.logarithms import Bounds
-from solver.results import POSITIVE, Bellman, ProvedCapacity, decimals_for, proved_text
+from solver.results import POSITIVE, Bellman, ProvedCapacity, Split, decimals_for, proved_text
 from solver.visible.algebraic import closed_form, polynomial_text
 from solver.visible.certificate import certificate, start_certificate
 from solver.visible.estimate import by_input
@@ -109,6 +110,9 @@ class Capacity(ProvedCapacity):
         except ZeroErrorError:
             raise ZeroErrorError(f"the policy never leads to state {label!r}") from None
         return {x: shares.get(x, 0.0) for x in self.channel.allowed_inputs(label)}
+
+    def splits(self) -> Iterator[Split]:
+        return (Split([state], self.policy(state)) for state in self.part.states)
 
     @cached_property
     def bellman(self) -> Bellman | None:

@@ -8,14 +8,16 @@ The paper's Theorem 1 allows only a = b until a positive state is reached, and s
 capacity zero on some channels where it is not. See docs/theory.md.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import combinations_with_replacement
 
 import numpy as np
 
 from channel_model.channel import Channel, require_channel
 from channel_model.problem import Start
-from solver.results import PairGame
+from solver.results import Answers, PairGame
 from solver.visible.pair_game import solve_pair_game
 from solver.visible.peeling import UNRANKED, Peeling
 from zeroerror_support.array_types import Indices, Integers
@@ -118,6 +120,13 @@ class Positivity(PairGame):
             return "the paper's test says 0 here, and is wrong; the pair game decides"
         return None
 
+    def confusing_answers(self) -> Answers:
+        header = ["state", "one sends", "the other sends", "Nature outputs", "next state"]
+        return Answers(header, _confusing_states(self))
+
+    def steering_answers(self) -> Answers:
+        return Answers(["state", "input", "Nature outputs", "next state"], _steering_states(self))
+
     def _own_fields(self) -> Fields:
         return {"Positive": list_states(self.positive_states)}
 
@@ -141,3 +150,24 @@ def visits(game: Positivity, steps: int) -> Integers:
         np.minimum.at(worst, choices, value[next_states])
         value = (game.levels == 1) + np.maximum.reduceat(worst, a.state_choices[:-1])
     return value
+
+
+def _confusing_states(game: Positivity) -> Iterator[list[str]]:
+    for state in np.flatnonzero(game.levels == 0).tolist():
+        view = game.channel.view(state)
+        onward = [outcome for outcome in view.outcomes if game.levels[outcome.next] == 0]
+        for a, b in combinations_with_replacement(range(len(view.inputs)), 2):
+            common = next(o for o in onward if a in o.group and b in o.group)
+            yield [view.label, view.inputs[a], view.inputs[b], common.output, common.next_state]
+
+
+def _steering_states(game: Positivity) -> Iterator[list[str]]:
+    """Each input can lead to a lower rank of the peeling, or else round a cycle that stalls."""
+    ranks, stalls = game.peeling.ranks, game.peeling.stalls
+    for state in np.flatnonzero((ranks != UNRANKED) & (game.levels > 0)).tolist():
+        view = game.channel.view(state)
+        down = [o for o in view.outcomes if UNRANKED != ranks[o.next] < ranks[state]]
+        stalling = [o for o in view.outcomes if o.number == stalls.get(state)]
+        for choice, sent in enumerate(view.inputs):
+            answer = next(o for o in down + stalling if choice in o.group)
+            yield [view.label, sent, answer.output, answer.next_state]

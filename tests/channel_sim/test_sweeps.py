@@ -6,7 +6,9 @@ import signal
 import subprocess
 import sys
 import time
+import warnings
 from concurrent.futures import ThreadPoolExecutor
+from itertools import product
 from math import log2
 from statistics import mean, stdev
 
@@ -15,7 +17,7 @@ import pytest
 from distributed import Client
 
 import zeroerror as ze
-from channel_sim.sweeps import results
+from channel_sim.sweeps import storage
 from codec.visible.block import _BlockDecoder
 from tests.samples import FIXTURES
 
@@ -94,7 +96,7 @@ def test_it_resumes_from_a_cut_anywhere(tmp_path):
     whole = path.read_bytes()
     for cut in [*range(0, len(whole), 29), *range(len(whole) - 3, len(whole) + 1)]:
         path.write_bytes(whole[:cut])
-        assert ze.sweep(**grid, out=path).resumed == whole[:cut].count(results.FORMAT.encode())
+        assert ze.sweep(**grid, out=path).resumed == whole[:cut].count(storage.FORMAT.encode())
         assert path.read_bytes() == whole
 
 
@@ -176,13 +178,44 @@ def test_a_dropped_line_is_quoted_and_a_path_has_one_spelling(tmp_path, monkeypa
 
 
 def test_two_sweeps_cannot_share_a_file(tmp_path):
-    with results.appending(tmp_path / "s.csv"), pytest.raises(ze.ZeroErrorError, match="another"):
+    with storage.SweepFile(tmp_path / "s.csv"), pytest.raises(ze.ZeroErrorError, match="another"):
         ze.sweep(**GRID, out=tmp_path / "s.csv")
 
 
-def test_the_stored_sweep_still_resumes(tmp_path):
-    (tmp_path / "s.csv").write_bytes(STORED)
-    assert ze.sweep(**GRID, out=tmp_path / "s.csv").resumed == 8
+@pytest.mark.skipif(sys.platform == "win32", reason="needs a limit on the size of files")
+@pytest.mark.parametrize("stored", [b"", STORED], ids=["new", "earlier format"])
+def test_a_full_disk_gives_one_line_and_loses_no_row(stored, tmp_path):
+    import resource
+
+    path, usual = tmp_path / "s.csv", resource.getrlimit(resource.RLIMIT_FSIZE)
+    grid = {"channels": ["cycle:q=4"], "steps": [3, 4, 5], "workers": 1}
+    expected = ze.sweep(**grid).rows
+    path.write_bytes(stored)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (1000, usual[1]))
+    try:
+        with pytest.raises(ze.ZeroErrorError, match=r"^cannot write .*s\.csv: File too large$"):
+            ze.sweep(**grid, out=path)
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, usual)
+    assert path.read_bytes().startswith(stored)
+    with warnings.catch_warnings(action="ignore"):  # of the unfinished line
+        resumed = ze.sweep(**grid, out=path)
+    assert (resumed.rows, resumed.resumed > 0) == (expected, not stored)
+
+
+def test_a_name_of_another_format_is_refused_unless_it_is_resumed(tmp_path):
+    with pytest.raises(ze.ZeroErrorError, match=r"s\.xlsx: it would hold CSV"):
+        ze.sweep(**GRID, out=tmp_path / "s.xlsx")
+    (tmp_path / "s.xlsx").write_bytes(STORED)
+    assert ze.sweep(**GRID, out=tmp_path / "s.xlsx").resumed == 8
+
+
+def test_repeated_options_add_up(cli):
+    words = "--code paper --code optimal --nature random --nature adversarial --steps 2 --steps 3,2"
+    assert cli(f"sweep --channel cycle {words} --workers 1 --out s.csv --json").json["points"] == 8
+    assert {row[1:4] for row in ze.read_sweep("s.csv")} == set(
+        product(["paper", "optimal"], ["random", "adversarial"], [2, 3])
+    )
 
 
 def test_a_channels_name_stays_text(tmp_path):
@@ -263,6 +296,12 @@ def test_a_cluster_outlives_a_worker_and_reports_a_lost_scheduler(tmp_path, expe
         ):
             with Client(address, set_as_default=False) as client:
                 client.wait_for_workers(2, timeout=120)
+                assert ze.sweep(**GRID, scheduler=client) == ze.sweep(**GRID, workers=1)
+                assert client.submit(abs, -1).result() == 1  # it is left open
+            with pytest.raises(ze.ZeroErrorError, match="Client that is open"):
+                ze.sweep(**GRID, scheduler=client)
+            with pytest.raises(ze.ZeroErrorError, match="an address or a Dask Client, not 5"):
+                ze.sweep(**GRID, scheduler=5)
             running = pool.submit(ze.sweep, **LONG, out=path, scheduler=address)
             until(lambda: saved_rows(path) >= 2 or running.done())
             doomed.kill()

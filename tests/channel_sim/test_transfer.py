@@ -29,7 +29,7 @@ def parts(path):
 
 def any_width(monkeypatch):
     """Use the kernels for rows of any width, so that drawn channels compile nothing new."""
-    for module in ("codec.stream.layouts", "channel_sim.files.link"):
+    for module in ("codec.visible.kernels", "channel_sim.files.visible_link"):
         monkeypatch.setattr(f"{module}.as_width", lambda width: (width,) * 9)
 
 
@@ -213,3 +213,21 @@ def test_common_edges_give_each_outcome_the_same_draws():
 def test_the_decoders_tables_grow_with_the_groups_and_not_with_the_inputs():
     main = ze.StreamCode(ze.load("cycle:q=1201")).rule.layouts.main
     assert (len(main.slots.before), len(main.phase.skipped)) == (1201, 2 * 1201)
+
+
+class Trickle(io.RawIOBase):
+    """Takes at most 1,000 bytes at a time, as an unbuffered socket may."""
+
+    def __init__(self):
+        self.taken = bytearray()
+
+    def write(self, data):
+        self.taken += data[:1000]
+        return len(data[:1000])
+
+
+def test_a_stream_that_takes_part_of_each_write_gets_every_byte(tmp_path):
+    data, sent, decoded = random.Random(0).randbytes(5000), Trickle(), Trickle()
+    ze.send(ze.StreamCode(ze.load("example3")), io.BytesIO(data), sent, transcript=tmp_path / "t")
+    ze.decode(tmp_path / "t", decoded)
+    assert sent.taken == decoded.taken == data

@@ -1,3 +1,4 @@
+import json
 from collections import Counter
 from functools import partial
 from math import log2
@@ -112,3 +113,13 @@ def test_a_saved_trace_keeps_labels_as_text_and_replays(label, tmp_path):
 def test_a_script_as_a_spreadsheet_saves_it(tmp_path):
     (tmp_path / "s.csv").write_text("Next State;Output\r\n\r\nsafe; e\r\n", encoding="utf-16")
     assert ze.read_script(tmp_path / "s.csv") == [("e", "safe")]
+
+
+@pytest.mark.parametrize("error", [json.JSONDecodeError("bad", "{", 0), StopIteration(3)])
+def test_an_exception_in_the_users_nature_is_raised_as_it_is(error):
+    def nature(state, input):
+        raise error
+
+    with pytest.raises(type(error)) as caught:
+        ze.transmit(ze.PaperCode(ze.load("example2"), 3), 0, nature=nature)
+    assert caught.value is error

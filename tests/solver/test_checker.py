@@ -99,5 +99,5 @@ def test_stored_certificates_still_check():
 
 def test_a_later_version_is_refused():
     channel = ze.load("example2")
-    with pytest.raises(ze.ZeroErrorError, match="format version 3"):
-        ze.check(channel, ze.capacity(channel).certificate() | {"version": 3})
+    with pytest.raises(ze.ZeroErrorError, match="format version 99"):
+        ze.check(channel, ze.capacity(channel).certificate() | {"version": 99})

@@ -74,7 +74,7 @@ def test_a_table_has_the_first_states_and_both_ends_of_the_steps():
 
 def test_a_notebook_shows_that_table_under_the_bounds():
     solution = ze.solve(ring([2]), 3)
-    assert repr(solution) == "<Solution '' steps=3: 1.000000 ≤ C₀ ≤ 1.000000>"
+    assert repr(solution) == "<Solution 'unnamed' steps=3: 1.000000 ≤ C₀ ≤ 1.000000>"
     table = count_table("W", solution.W, solution.channel, 3)
     assert solution._repr_html_() == table.html(repr(solution))
 

@@ -21,6 +21,9 @@ posix_only = pytest.mark.skipif(sys.platform == "win32", reason="needs /dev and 
 
 OPTIONS = [
     "run example2 --trace",
+    "run example2 --save-code",
+    "verify example2 --save-code",
+    "send example2 absent --out got --save-code",
     "capacity example2 --certificate",
     "verify example2 --script",
     "verify example2 --residual-script",

@@ -1,20 +1,29 @@
-"""The options that name a file to write. Each is tried before any work starts."""
+"""The files that commands write: the options that name them, and the saving of figures."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import typer
 
 from zeroerror_support.errors import ZeroErrorError
 from zeroerror_support.files import as_path
-from zeroerror_support.outputs import try_writing
+from zeroerror_support.outputs import replacing, try_writing
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+IMAGES = (".png", ".svg", ".pdf")
 
 
 def output_option(
     *flags: str, metavar: str = "FILE", help: str, endings: Sequence[str] = ()
 ) -> Any:
-    """An option for a file that is written whole, and whose name has one of `endings`, if any."""
+    """An option for a file that is written whole, and whose name has one of `endings`, if any.
+
+    A path that cannot be written is refused as the option is parsed, before any work starts.
+    """
 
     def writable(name: str) -> Path:
         if name == "-" and not endings:
@@ -33,3 +42,14 @@ def named_file(name: str) -> Path:
     if name == "-":
         raise ZeroErrorError("cannot write -: give a file's name")
     return as_path(name)
+
+
+@contextmanager
+def image(path: Path, width: float, height: float) -> Iterator["Figure"]:
+    """A figure of this size in inches, which is saved when the block ends well."""
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=(width, height), layout="constrained")
+    yield figure
+    with replacing(path) as file:
+        figure.savefig(file, format=path.suffix[1:].lower(), dpi=160, bbox_inches="tight")

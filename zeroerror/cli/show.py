@@ -8,8 +8,7 @@ from channel_io.load import WRITTEN
 from solver.results import PairGame
 from solver.solved import solver_for
 from zeroerror.cli import activity, options, screen
-from zeroerror.cli.images import IMAGES, image
-from zeroerror.cli.outputs import output_option
+from zeroerror.cli.outputs import IMAGES, image, output_option
 from zeroerror.diagram import draw, to_dot
 from zeroerror_support.outputs import refuse_overwrite, replacing
 

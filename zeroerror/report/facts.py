@@ -2,21 +2,38 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import TypeVar
+from itertools import islice
+from typing import NamedTuple, TypeVar
 
-from solver.results import PairGame, ProvedCapacity
+from solver.results import Answers, PairGame, ProvedCapacity, Split
 from zeroerror.report import curves, figures
 from zeroerror.report.game import Game, playable
-from zeroerror.report.policy import Policy, policy_of
 from zeroerror.report.request import Request
-from zeroerror.report.winning import Win, how_nature_wins
 from zeroerror_support.documents import json_pieces
 from zeroerror_support.errors import ZeroErrorError
 from zeroerror_support.progress import Progress, stage
+from zeroerror_support.text import Table
 
 MOST_CERTIFICATE_BYTES = 4_000_000
+MOST_BARS, MOST_INPUTS = 16, 64
+MOST_ROWS = 30
 
 Part = TypeVar("Part")
+
+
+class Policy(NamedTuple):
+    """The first few splits, each drawn as a bar, and whether there are more."""
+
+    bars: list[Split]
+    is_cut: bool
+
+
+class Win(NamedTuple):
+    """Why C₀ is 0, Nature's answers to two messages, and those by which it steers, if it must."""
+
+    reason: str
+    confusing: Table
+    steering: Table
 
 
 @dataclass
@@ -85,3 +102,23 @@ def _certificate(capacity: ProvedCapacity) -> str:
                 "`capacity --certificate` writes it to a file"
             )
     return "".join(pieces) + "\n"
+
+
+def policy_of(capacity: ProvedCapacity) -> Policy:
+    """As much of the policy as a page has room for."""
+    bars = list(islice(capacity.splits(), MOST_BARS + 1))
+    if any(len(bar.shares) > MOST_INPUTS for bar in bars):
+        raise ZeroErrorError(f"a bar has room for only {MOST_INPUTS} inputs")
+    return Policy(bars[:MOST_BARS], len(bars) > MOST_BARS)
+
+
+def how_nature_wins(capacity: ProvedCapacity) -> Win:
+    """Nature's strategy on a channel whose capacity is 0."""
+    game = capacity.positivity
+    confusing, steering = game.confusing_answers(), game.steering_answers()
+    return Win(capacity.why_zero(), _first_rows(confusing), _first_rows(steering))
+
+
+def _first_rows(answers: Answers) -> Table:
+    first = list(islice(answers.rows, MOST_ROWS + 1))
+    return Table(answers.header, first if len(first) <= MOST_ROWS else [*first[:MOST_ROWS], []])

@@ -18,7 +18,7 @@ from zeroerror_support import limits
 from zeroerror_support.arguments import whole_number
 from zeroerror_support.errors import ZeroErrorError, quoted
 from zeroerror_support.files import PathLike
-from zeroerror_support.outputs import replacing, try_writing
+from zeroerror_support.outputs import refuse_misleading_name, replacing, try_writing
 from zeroerror_support.progress import Progress, reporter
 
 
@@ -98,6 +98,7 @@ def report(
     solved = solver_for(problem, work_limit=work_limit)
     request = Request(solved, _kind(code, problem), steps, chosen_seed(seed))
     if path is not None:
+        refuse_misleading_name(path, ".html")
         try_writing(path)
 
     facts = gather(request, progress)

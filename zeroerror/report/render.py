@@ -5,12 +5,11 @@ from functools import cache
 from importlib.resources import files
 from typing import TYPE_CHECKING
 
-from channel_model.hidden import HiddenChannel, in_view, outputs_show_state
+from channel_model.hidden import in_view, outputs_show_state
 from solver.visible.algebraic import polynomial_text
-from zeroerror.report.beliefs import belief_text
 from zeroerror.report.facts import Facts
 from zeroerror_support.numerals import between, brief
-from zeroerror_support.text import printable
+from zeroerror_support.text import printable, set_text
 from zeroerror_support.version import VERSION
 
 if TYPE_CHECKING:
@@ -25,7 +24,7 @@ def render(facts: Facts) -> str:
         vars(facts),
         channel=channel,
         visible=in_view(channel),
-        is_hidden=isinstance(channel, HiddenChannel),
+        is_hidden=facts.request.solved.problem.is_hidden,
         outputs_show_state=outputs_show_state(channel),
         version=VERSION,
     )
@@ -50,7 +49,7 @@ def _environment() -> "Environment":
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     environment.globals |= {"asset": lambda name: Markup(_asset(name)), "between": between}
     environment.filters |= {
-        "belief": belief_text,
+        "belief": set_text,
         "brief": brief,
         "data_url": lambda text, kind: Markup(f"data:{kind};base64,{_base64(text)}"),
         "grouped": "{:,}".format,

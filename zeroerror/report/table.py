@@ -15,13 +15,11 @@ import json
 from collections.abc import Hashable
 from typing import Generic, TypeVar
 
-from channel_model.hidden import HiddenChannel
 from codec.interface import BlockCode, Heard, Position, is_finished
-from zeroerror.report.beliefs import belief_text
 from zeroerror_support.documents import Document
 from zeroerror_support.errors import ZeroErrorError
 from zeroerror_support.numerals import exact
-from zeroerror_support.text import printable
+from zeroerror_support.text import printable, set_text
 
 MOST_TABLE_BYTES = 4_000_000
 
@@ -46,7 +44,7 @@ class PositionTable:
     """Every position that a code can reach. One that would take too many bytes is refused."""
 
     def __init__(self, code: BlockCode, most_bytes: int = MOST_TABLE_BYTES) -> None:
-        self._code, self._is_hidden = code, isinstance(code.channel, HiddenChannel)
+        self._code, self._is_hidden = code, code.solved.problem.is_hidden
         self._inputs = {label: place for place, label in enumerate(code.channel.inputs)}
         self._beliefs = _Numbering[tuple[str, ...]]()
         self._positions = _Numbering[Position]()
@@ -86,7 +84,7 @@ class PositionTable:
 
     def as_json(self) -> Document:
         """The table, with its labels as a person should see them."""
-        named = belief_text if self._is_hidden else "".join
+        named = set_text if self._is_hidden else "".join
         return {
             "hidden": self._is_hidden,
             "inputs": list(map(printable, self._inputs)),

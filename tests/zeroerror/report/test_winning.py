@@ -7,13 +7,13 @@ from hypothesis import assume, given, settings
 
 import zeroerror as ze
 from tests.samples import channels, reducible_channels
-from zeroerror.report import winning
+from zeroerror.report import facts
 
 
 def whole_strategy(channel):
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(winning, "MOST_ROWS", 10**6)
-        return winning.how_nature_wins(ze.capacity(channel))
+        patch.setattr(facts, "MOST_ROWS", 10**6)
+        return facts.how_nature_wins(ze.capacity(channel))
 
 
 @settings(max_examples=30)
@@ -72,5 +72,5 @@ def test_with_the_state_hidden(channel):
 
 
 def test_a_long_strategy_is_cut():
-    rows = winning.how_nature_wins(ze.capacity(ze.load("typewriter:q=9,spread=5"))).confusing.rows
-    assert (len(rows), rows[-1]) == (winning.MOST_ROWS + 1, [])
+    rows = facts.how_nature_wins(ze.capacity(ze.load("typewriter:q=9,spread=5"))).confusing.rows
+    assert (len(rows), rows[-1]) == (facts.MOST_ROWS + 1, [])

@@ -7,20 +7,20 @@ from channel_io.containers import array_files, delimited, json_form
 from channel_io.containers.contents import Cells, Contents, Network, Table, Variables
 from channel_io.containers.detection import read_file
 from channel_io.containers.objects import read_object
-from channel_io.meanings.cells import cells_channel
+from channel_io.layouts.choice import cells_channel
+from channel_io.layouts.table import table_channel
 from channel_io.meanings.machines import as_asked
 from channel_io.meanings.networks import network_channel
-from channel_io.meanings.table import table_channel
 from channel_io.meanings.typos import warn_of_typos
-from channel_io.meanings.variables import variables_channel
-from channel_io.reading import Meaning, Outputs, Reading
+from channel_io.meanings.workspace import variables_channel
+from channel_io.options import LayoutName, Meaning, Outputs, Reading
 from channel_model.catalog import CATALOG, from_catalog
 from channel_model.channel import Channel
 from channel_model.hidden import AnyChannel, HiddenChannel, in_view
 from channel_model.labels import suggestion
 from zeroerror_support.documents import collector_paused
 from zeroerror_support.errors import ZeroErrorError, warn
-from zeroerror_support.files import PathLike, as_path, is_file, read_bytes
+from zeroerror_support.files import PathLike, as_path, is_file
 
 WRITTEN = (".csv", ".tsv", ".xlsx", ".json", ".npz", ".mat")
 
@@ -30,8 +30,11 @@ def load(
     read_as: Meaning | None = None,
     *,
     outputs: Outputs = "edges",
-    variable: str | None = None,
-) -> Any:
+    variable: str | int | None = None,
+    layout: LayoutName | None = None,
+    header: bool | None = None,
+    index: bool | None = None,
+) -> AnyChannel:
     """Read a channel from a file or an object, or build it from the catalog.
 
     docs/channels.md describes what is read. What could mean two things is refused.
@@ -44,7 +47,11 @@ def load(
             is a confusability graph, and "constraint" is a diagram of the allowed sequences.
         outputs: Which channel a confusability graph stands for, as in `from_graph`.
         variable: Which part of a file to read, where it has several: a variable such as
-            "link.W", a sheet's title, or the number of a graph or a table, from "1".
+            "link.W", a sheet's title, or the number of a graph or a table, from 1.
+        layout: How rows of cells are laid out: "table", "pairs", "mealy", "next-states", "matrix"
+            or "adjacency". By default, the one that fits.
+        header: Whether the first row of cells is labels. By default its contents decide.
+        index: Whether the first column is labels, likewise.
 
     Returns:
         A `Channel`, whose `reading` says which choices were made; or a `HiddenChannel`, if the
@@ -61,7 +68,7 @@ def load(
     """
     is_named = isinstance(source, str | os.PathLike)
     called = str(as_path(source)) if is_named else f"the {type(source).__name__}"
-    reading = Reading(called, read_as, outputs, variable)
+    reading = Reading(called, read_as, outputs, variable, layout, header, index)
     if isinstance(source, str) and source.partition(":")[0] in CATALOG:
         if is_file(source):
             warn(f"{source} is taken from the catalog: write ./{source} for the file")
@@ -72,9 +79,10 @@ def load(
     try:
         return _read(source, reading)
     except ZeroErrorError as error:
-        if str(error).removeprefix("cannot read ").startswith(reading.source):
-            raise
-        raise ZeroErrorError(f"{reading.source}: {error}") from None
+        cause = str(error)
+    if not cause.removeprefix("cannot read ").startswith(reading.source):
+        cause = f"{reading.source}: {cause}"
+    raise ZeroErrorError(cause + (f"; it may be {reading.resembles}" if reading.resembles else ""))
 
 
 def save(channel: AnyChannel, path: PathLike) -> None:
@@ -112,14 +120,14 @@ def save(channel: AnyChannel, path: PathLike) -> None:
 
 @collector_paused()
 def _read(source: Any, reading: Reading) -> AnyChannel:
-    """The two stages: from a container to its contents, and from those to a channel."""
+    """From a container to its contents, and from those to a channel."""
     if isinstance(source, AnyChannel):
         return _as_asked(source, reading)
     if isinstance(source, str | os.PathLike):
         path = as_path(source)
-        contents, name = read_file(read_bytes(path), path, reading), path.stem
+        contents, name = read_file(path, reading), path.stem
     else:
-        contents, name = read_object(source), type(source).__name__
+        contents, name = read_object(source, reading), type(source).__name__
     if isinstance(contents, AnyChannel):
         channel = _as_asked(contents, reading)
     else:
@@ -135,13 +143,16 @@ def _interpreted(contents: Contents, reading: Reading) -> Channel:
         case Cells():
             return cells_channel(contents, reading)
         case Variables():
+            reading.refuse_layout_options()
             return variables_channel(contents, reading)
         case Network():
+            reading.refuse_layout_options()
             return network_channel(contents, reading)
 
 
 def _as_asked(channel: AnyChannel, reading: Reading) -> AnyChannel:
     """Apply the options to what is a channel already."""
+    reading.refuse_layout_options()
     visible = as_asked(in_view(channel), reading)
     visible = visible.annotated(
         reading=" ".join(filter(None, [visible.reading, reading.sentence()])) or None

@@ -164,6 +164,15 @@ class Channel:
         return self.name or "unnamed"
 
     @property
+    def sizes(self) -> str:
+        """How many states, inputs and outputs there are, with the first few of each."""
+        kinds = {"state": self.states, "input": self.inputs, "output": self.outputs}
+        return "; ".join(
+            f"{len(labels):,} {kind}{'s' * (len(labels) > 1)}: {list_labels(labels, 3)}"
+            for kind, labels in kinds.items()
+        )
+
+    @property
     def start(self) -> str:
         """The default start: the first state."""
         return self.states[0]

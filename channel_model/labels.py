@@ -23,7 +23,7 @@ _UNWRITABLE = re.compile(r"[\0\ud800-\udfff]")
 
 _NUMBER = re.compile(r"[+-]?([0-9]+([.,][0-9]*)?|[.,][0-9]+)(e[+-]?[0-9]{1,4})?")
 _RATIO = re.compile(r"[+-]?[0-9]{1,18}/[1-9][0-9]{0,17}")
-_REMARK = re.compile(r"(?<=.)#[a-z].*")
+_REMARK = re.compile(r"(?<=.)#[a-z].*|(?<=[a-z]{3})[.,;:]$")
 _UNSEEN = re.compile(r"[\s\u00ad\u200b-\u200f\u2060\ufeff]+")
 
 
@@ -131,7 +131,8 @@ def _without_numpy(value: object) -> object:
 def likeness(label: str) -> object:
     """A key that is equal for labels that were probably meant to be the same.
 
-    It ignores case, spaces, stray quotes, a trailing `#remark` and how a number is written.
+    It ignores case, spaces, stray quotes, a closing `#remark` or full stop, and how a number is
+    written.
 
     >>> likeness("Lost") == likeness("lost"), likeness("1.0") == likeness("1")
     (True, True)

@@ -148,7 +148,7 @@ def normalised(
         has_floats = any(isinstance(value, float | np.floating) for value in given)
         if not (has_floats and abs(total - 1) < FLOAT_NOISE):
             rounded.append(f"the probabilities of {labels.describe(row)} sum to {_near_one(total)}")
-            if abs(total - 1) > _rounding_allowance(given):
+            if abs(total - 1) > _rounding_allowance(given) and not _was_cut_off(total, given):
                 hint = _likely_typo(row, first_rows[faulty], labels)
                 raise RowError(row, f"{rounded[-1]}, not 1{hint}")
         values[members] /= total
@@ -181,6 +181,12 @@ def _rounding_allowance(given: Sequence[object]) -> Fraction:
     fewest = 1 if len(set(map(str, given))) == 1 else 2
     halves = (Fraction(1, 2 * 10 ** max(p, fewest)) for p in map(decimal_places, given) if p > 0)
     return max(_TEXT_NOISE, sum(halves, Fraction(0)))
+
+
+def _was_cut_off(total: Fraction, given: Sequence[object]) -> bool:
+    """Whether a sum falls short by less than cutting each term after three or more decimals can."""
+    lost = (Fraction(1, 10**places) for places in map(decimal_places, given) if places >= 3)
+    return 0 < 1 - total < sum(lost)
 
 
 def _likely_typo(row: int, faulty_rows: Offsets, labels: RowLabels) -> str:

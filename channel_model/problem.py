@@ -95,6 +95,11 @@ class Problem:
         origin = f", from state {first_state}" if says_where else ""
         return {"Channel": self.channel.title + origin, "Assumes": self.assumption}
 
+    def full_fields(self, first_state: str | None = None) -> Fields:
+        """The same, with what was read. A proof is of no use if the channel was misread."""
+        read = {"Sizes": self.channel.sizes, "Reading": self.channel.reading}
+        return {"Channel": None, **read, **self.fields(first_state)}
+
     def as_json(self) -> Document:
         """The keys that the JSON of every result has."""
         return {

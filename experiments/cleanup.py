@@ -3,13 +3,13 @@
 from math import log2
 
 import zeroerror as ze
-from experiments.report import Report
+from experiments.report import Report, seen
 from experiments.tangled import tangled
 
 
 def _tired_pentagon() -> ze.Channel:
     """A pentagon that must rest for two uses after each, so that the cleanup has to wait."""
-    rows = [("work", x, y, "rest1") for _, x, y, *_ in ze.load("cycle:q=5").rows()]
+    rows = [("work", x, y, "rest1") for _, x, y, *_ in seen("cycle:q=5").rows()]
     rests = [("rest1", 0, 0, "rest2"), ("rest2", 0, 0, "work")]
     return ze.Channel([*rows, *rests], "pentagon with rests")
 
@@ -18,7 +18,7 @@ def study(report: Report) -> None:
     """Walk every position of each code, and compare the true worst cases with the bounds."""
     names = ("example3", "window-erasure", "cycle:q=5", "cycle:q=7", "cycle:q=21", "elias")
     rows = []
-    for channel in [*map(ze.load, names), _tired_pentagon(), tangled(4)]:
+    for channel in [*map(seen, names), _tired_pentagon(), tangled(4)]:
         for n in (4,) if report.quick else (10, 100):
             code = ze.PaperCode(channel, n)
             found, most = ze.verify(code), ze.OptimalCode(channel, n).messages

@@ -6,7 +6,7 @@ from math import log2
 from scipy.optimize import minimize
 
 import zeroerror as ze
-from experiments.report import Report
+from experiments.report import Report, seen
 
 PRINTED_W = {"0": "1 2 3 5 8", "1": "2 3 5 8 13"}
 PRINTED_POLICY = {"0": "0.4656 0.3177 0.2167", "1": "0 0.3177 0.6823", "2": "0 0 1"}
@@ -21,7 +21,7 @@ def study(report: Report) -> None:
 
 
 def _table_of_w(report: Report) -> None:
-    solution = ze.solve(ze.load("example2"), 5)
+    solution = ze.solve(seen("example2"), 5)
     report.write("W(n,s) of Example 2 for n = 1 to 5, exact:")
     report.table(
         ["state", "printed", "ours"],
@@ -39,7 +39,7 @@ def _ordinary_capacities(report: Report) -> None:
     report.write("The ordinary feedback capacity C depends on p, and C₀ does not.")
     with report.figure("ordinary", caption, columns=2) as axes:
         for number, ax, printed_zero in zip((1, 2), axes, ("1/2", "0.6942"), strict=True):
-            channels = {p: ze.load(f"example{number}:p={p}") for p in chances}
+            channels = {p: seen(f"example{number}:p={p}") for p in chances}
             usual = {p: ze.ordinary_capacity(channel).lower for p, channel in channels.items()}
             zero = {p: ze.capacity(channel).upper for p, channel in channels.items()}
             ax.plot(chances, list(usual.values()), "o-", markersize=4, label="ordinary $C$")
@@ -71,7 +71,7 @@ def _printed_formula(p: float) -> float:
 
 
 def _example3(report: Report) -> None:
-    channel = ze.load("example3")
+    channel = seen("example3")
     solution, result = ze.solve(channel, 50), ze.capacity(channel)
     step = log2(solution.W(50, "0") / solution.W(49, "0"))
     report.write(

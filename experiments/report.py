@@ -8,6 +8,15 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
+import zeroerror as ze
+
+
+def seen(name: str) -> ze.Channel:
+    """A catalog channel whose state both ends see."""
+    channel = ze.load(name)
+    assert isinstance(channel, ze.Channel)
+    return channel
+
 
 def markdown_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     """A table whose columns also line up as plain text."""

@@ -1,4 +1,1 @@
-"""The first stage of reading: a container becomes cells, named arrays or a network.
-
-Nothing here decides what those mean; `channel_io.meanings` does. The writers are here too.
-"""
+"""The first stage of reading, and the writers: a file or object becomes cells, arrays or edges."""

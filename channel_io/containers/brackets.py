@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from channel_io.containers.contents import Variables
+from channel_io.containers.contents import Variables, symbol_hint
 from channel_model.probabilities import as_number
 from zeroerror_support import limits
 from zeroerror_support.errors import ZeroErrorError, quoted
@@ -103,7 +103,9 @@ def _number(word: str) -> bool | float | Fraction:
         return _TRUTHS[word.lower()]
     number = as_number(word.replace("*^", "e"))
     if number is None or abs(number) > 2**63:
-        raise ValueError(f"{quoted(word)} is not a number that a channel could hold")
+        raise ValueError(
+            f"{quoted(word)} is not a number that a channel could hold{symbol_hint(word)}"
+        )
     return number if "/" in word or 0 < abs(number) < 1e-300 else float(number)
 
 

@@ -1,12 +1,19 @@
-"""What a container can hold, before it has a meaning."""
+"""What a container can hold before it has a meaning, and what one cell of text can be."""
 
-from collections.abc import Iterable, Mapping, Sequence
+import re
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from channel_io.containers.header import Header
+from channel_io.containers.header import Header, role
+from channel_model.probabilities import as_number
+from zeroerror_support.errors import ZeroErrorError
 
 Record = tuple[int, list[str]]
 """A line's number, and its cells."""
+
+BLANKS = {"", "-", "–", "—", ".", "·"}
+MISSING = {"NA", "NaN", "nan", "<NA>"}
+TRUTHS = {"true": "1", "false": "0"}
 
 
 class Unusable(str):
@@ -24,11 +31,42 @@ class Cells(NamedTuple):
     is_sheet: bool = False
 
 
-class Table(NamedTuple):
-    """Cells under a header, on line `at`, that names a transition's four columns.
+class Block(NamedTuple):
+    """The rows that hold data, with their lines' numbers. `titles` are the text above them."""
 
-    `outside` is the container's other rows, each with its place. `commas` says whether commas part
-    the cells, and so could split a number.
+    rows: list[list[str]]
+    lines: list[int]
+    where: str
+    titles: Sequence[list[str]] = ()
+
+    def below(self, count: int) -> "Block":
+        """The block without its first rows."""
+        return self._replace(rows=self.rows[count:], lines=self.lines[count:])
+
+    def error(self, row: int, reason: object) -> ZeroErrorError:
+        """A refusal that names a row's line."""
+        return ZeroErrorError(f"{self.where} {self.lines[row]}: {reason}")
+
+
+class Grid(NamedTuple):
+    """A rectangle of cells, with the labels that it has. The corner is the cell where they meet."""
+
+    body: Block
+    row_labels: list[str] | None = None
+    column_labels: list[str] | None = None
+    corner: str = ""
+
+    @property
+    def rows_role(self) -> int | None:
+        """What the corner calls the rows, as in `state` or `input \\ output`."""
+        return role(re.split(r"[\\/|]", self.corner)[0])
+
+
+class Table(NamedTuple):
+    """The rows below a header, on line `at`, that names the four columns of a transition.
+
+    `outside` has the container's other rows, each with its place. `commas` says whether commas
+    separate the cells, and so could have split a number with a decimal comma.
     """
 
     header: Header
@@ -61,7 +99,7 @@ class Edge(NamedTuple):
 
 
 class Network(NamedTuple):
-    """A graph of any kind. A bare list of edges does not say whether it is `directed`.
+    """A graph of any kind. `directed` is None where the source does not say, as in a list of edges.
 
     `first_side` holds the nodes that the container marks as one side of a bipartite graph.
     """
@@ -74,3 +112,39 @@ class Network(NamedTuple):
 
 
 Contents = Cells | Table | Variables | Network
+
+
+def filled(cells: Iterable[str]) -> list[str]:
+    """The cells that are not blank."""
+    return [cell for cell in cells if cell]
+
+
+def are_distinct(cells: Sequence[Hashable]) -> bool:
+    """Whether no cell repeats another."""
+    return len(set(cells)) == len(cells)
+
+
+def is_number(cell: str) -> bool:
+    """Whether a cell spells a number."""
+    return (cell.isascii() and cell.isdigit()) or as_number(cell) is not None
+
+
+def is_integer(cell: str) -> bool:
+    """Whether a cell spells a whole number, in any way: 3, 3.0 and 3e0 all do."""
+    return is_number(cell) and (cell.isdigit() or (as_number(cell) or 0) % 1 == 0)
+
+
+def is_text(cell: str) -> bool:
+    """Whether a cell can only be a label, and not an entry of a matrix."""
+    return not (is_number(cell) or cell in BLANKS or cell in MISSING or cell.lower() in TRUTHS)
+
+
+def counts_up(cells: Sequence[str]) -> bool:
+    """Whether cells run 0, 1, 2, … or 1, 2, 3, …, as the labels that a program makes up do."""
+    return any(all(cell == str(n) for n, cell in enumerate(cells, first)) for first in (0, 1))
+
+
+def symbol_hint(cell: str) -> str:
+    """What to add to "is not a number" if a cell looks like a formula, such as `1-p`."""
+    is_formula = re.search(r"^[^\W\d]\d?$|\\\w|\d ?[-+*] ?[^\W\d]|^[^\W\d]\w*+ ?[*/] ?\d", cell)
+    return "; nothing is worked out, so replace each symbol by its value" if is_formula else ""

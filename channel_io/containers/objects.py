@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from channel_io.containers.contents import Cells, Contents, Variables
-from channel_io.containers.edge_header import as_edge_header
-from channel_io.containers.header import as_header
-from channel_io.containers.networkx_graphs import from_networkx
+from channel_io.containers.graph_files import from_networkx
+from channel_io.containers.header import as_edge_header, as_header
 from channel_io.containers.sheets import as_table
+from channel_io.options import Reading
 from channel_model.labels import is_missing, text_of, to_labels
 from zeroerror_support import limits
 from zeroerror_support.cells import to_cell
@@ -23,17 +23,17 @@ _ADVICE = {
 }
 
 
-def read_object(source: Any) -> Contents:
+def read_object(source: Any, reading: Reading) -> Contents:
     """What an array, nested list, sparse matrix, DataFrame or NetworkX graph holds."""
     ancestors = {f"{c.__module__.partition('.')[0]}.{c.__name__}" for c in type(source).__mro__}
     if "networkx.Graph" in ancestors:
-        return from_networkx(source, "a NetworkX graph")
+        return from_networkx(source, "a NetworkX graph", reading)
     if "pandas.DataFrame" in ancestors:
-        return _from_frame(source)
+        return _from_frame(source, reading)
     if ancestors & {"scipy.sparray", "scipy.spmatrix"}:
         return Variables({"": source.tocoo()})
     if isinstance(source, np.ndarray | list | tuple):
-        return _from_array(source)
+        return _from_array(source, reading)
     advice = _ADVICE.get(type(source).__module__.partition(".")[0], "convert it to one of those")
     if callable(source) or isinstance(source, Mapping):
         advice = "from_function takes a rule, and pandas.DataFrame a dict"
@@ -43,7 +43,7 @@ def read_object(source: Any) -> Contents:
     )
 
 
-def _from_array(source: Any) -> Contents:
+def _from_array(source: Any, reading: Reading) -> Contents:
     """Numbers are an array. Rows that hold any text are cells."""
     if np.ma.is_masked(source):
         raise ZeroErrorError("it has masked entries: fill them first")
@@ -51,47 +51,54 @@ def _from_array(source: Any) -> Contents:
         array = np.asarray(source, dtype=object if _holds_text(source) else None)
     except (TypeError, ValueError):
         raise ZeroErrorError("its rows have different lengths, or are nested too deeply") from None
-    if array.dtype.kind in "biuf" or all(isinstance(item, Real) for item in array.flat):
+    is_numeric = array.dtype.kind in "biuf" or all(isinstance(item, Real) for item in array.flat)
+    has_layout = (reading.layout, reading.header, reading.index) != (None, None, None)
+    if is_numeric and not (has_layout and array.ndim == 2):
         return Variables({"": array})
-    if array.ndim != 2 or array.dtype.kind not in "OUT":
+    if array.ndim != 2 or array.dtype.kind not in "biufOUT":
         raise ZeroErrorError(f"an array of {array.dtype} and shape {array.shape} is not a channel")
-    return _from_rows(array.tolist())
+    return from_rows(array.tolist(), reading)
 
 
 def _holds_text(source: Any) -> bool:
-    """NumPy would turn such rows into text as wide as the longest, None and NaN included."""
+    """Whether a nested list holds text, in which case NumPy would turn all its items into text."""
     rows = () if isinstance(source, np.ndarray) else source
     return any(isinstance(row, list | tuple) and str in map(type, row) for row in rows)
 
 
-def _from_frame(frame: Any) -> Contents:
-    """The labels are kept, unless they are only the numbers that pandas gives by default."""
+def _from_frame(frame: Any, reading: Reading) -> Contents:
+    """A DataFrame's cells, with its labels unless they are pandas' own numbers or turned off."""
     limits.SHEET_CELLS.check(frame.size)
     levels = [name or "" for name in frame.index.names]
     names, cells = list(frame.columns), frame.astype(object).to_numpy().tolist()
     heading = list(map(text_of, levels + names))
     if any(levels) and (as_header(heading) or as_edge_header(heading)):
         index = frame.index.to_frame().astype(object).to_numpy().tolist()
-        return _from_rows([heading, *(a + b for a, b in zip(index, cells, strict=True))])
+        return from_rows([heading, *(a + b for a, b in zip(index, cells, strict=True))], reading)
+    has_index = not (_is_default(frame.index) or reading.index is False)
+    has_header = not (_is_default(frame.columns) or reading.header is False)
     if as_header(heading) or (as_edge_header(heading) and frame.index.dtype.kind in "iu"):
-        return _from_rows([names, *cells])
-    if _is_default(frame.index) and _is_default(frame.columns):
-        return _from_array(frame.to_numpy())
-    if _is_default(frame.index) and all(isinstance(name, str) for name in names):
-        return _from_rows([names, *cells])
+        has_index = False
+    if not (has_index or has_header):
+        return _from_array(frame.to_numpy(), reading)
+    if not has_index and (reading.index is not None or all(isinstance(n, str) for n in names)):
+        reading.header = True
+        return from_rows([names, *cells], reading)
+    reading.header = reading.index = True
     corner = f"{levels[0]} \\ {frame.columns.name or ''}".strip()
     labelled = ([label, *row] for label, row in zip(frame.index, cells, strict=True))
-    return _from_rows([[corner, *names], *labelled])
+    return from_rows([[corner, *names], *labelled], reading)
 
 
 def _is_default(labels: Any) -> bool:
     return labels.name is None and list(labels) == list(range(len(labels)))
 
 
-def _from_rows(rows: Sequence[Sequence[object]]) -> Contents:
+def from_rows(rows: Sequence[Sequence[object]], reading: Reading) -> Contents:
+    """Rows of Python values as cells of text."""
     columns = [_texts(column[:1]) + _texts(column[1:]) for column in zip(*rows, strict=True)]
     cells = Cells(list(enumerate(map(list, zip(*columns, strict=True)))), "row", is_sheet=True)
-    return as_table(cells) or cells
+    return as_table(cells, reading) or cells
 
 
 def _texts(column: Sequence[object]) -> list[str]:

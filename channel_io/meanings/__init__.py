@@ -1,4 +1,4 @@
-"""The second stage of reading: cells, named arrays or a network become a channel.
+"""The last stage of reading: a matrix, a network or named arrays become a channel.
 
 Where they could mean two things and the user has not said which, they are refused.
 """

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from channel_io.reading import Reading
+from channel_io.options import Reading
 from channel_model.channel import Channel
 from channel_model.sources.graph import output_groups
 from zeroerror_support import limits
@@ -23,7 +23,7 @@ def graph_channel(
     graph = Graph()
     graph.add_nodes_from(range(len(nodes)))
     graph.add_edges_from((a, b) for a, b in edges if a != b)
-    outputs = reading.take_outputs()
+    outputs, reading.outputs = reading.outputs, "edges"  # so the option counts as used
     groups, members = [], 0
     for group in output_groups(graph, outputs):
         groups.append(sorted(group))
@@ -32,7 +32,7 @@ def graph_channel(
     if outputs == "cliques":  # so that the outputs' numbers do not depend on the search
         groups.sort()
     each = "edge" if outputs == "edges" else "maximal clique"
-    reading.taken_as(
+    reading.taken_as = (
         f"a confusability graph of {len(nodes):,} nodes and {graph.number_of_edges():,} edges, "
         f"from {origin}, with an output for each {each}"
     )

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 
-from channel_io.reading import Reading
+from channel_io.options import Reading
 from channel_model.channel import Channel
 from channel_model.dead_ends import without_dead_ends
 from channel_model.transitions import Draft, draft_from_rows

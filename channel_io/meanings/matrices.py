@@ -2,27 +2,32 @@
 
 import re
 from collections.abc import Sequence
+from fractions import Fraction
 
 import numpy as np
 
+from channel_io.containers.contents import counts_up
+from channel_io.meanings.ambiguity import refuse_doubtful
 from channel_io.meanings.confusability import graph_channel
 from channel_io.meanings.constraints import counted_constraint, next_state_constraint
-from channel_io.meanings.doubts import refuse_doubtful
-from channel_io.meanings.grid import counts_up
 from channel_io.meanings.matrix import Matrix
-from channel_io.meanings.memoryless import memoryless_channel
-from channel_io.reading import Reading
+from channel_io.options import Reading
 from channel_model.channel import Channel
 from channel_model.labels import text_of
-from zeroerror_support.errors import ZeroErrorError
+from channel_model.sources.array import TRANSPOSED
+from zeroerror_support.array_types import Floats
+from zeroerror_support.errors import RowError, ZeroErrorError
 
 _TOTAL = re.compile(r"(?i)(?:(?:row|col|column|grand)[ _.]?)?(?:totals?|sums?|Σ)|(all)")
 
 
-def matrix_channel(matrix: Matrix, reading: Reading) -> Channel:
-    """Give a matrix the meaning that was asked for, or else the only one that it can have."""
+def matrix_channel(matrix: Matrix, reading: Reading, *, is_channel: bool = False) -> Channel:
+    """Give a matrix the meaning that was asked for, or else the only one that it can have.
+
+    `is_channel` says that its labels have shown what it means.
+    """
     matrix = _without_total(_without_total(matrix, 1, reading), 0, reading)
-    if reading.read_as is None:
+    if reading.read_as is None and not is_channel:
         refuse_doubtful(matrix)
     if reading.read_as == "constraint" and (matrix.values == -1).any():
         return next_state_constraint(matrix, reading)
@@ -71,6 +76,7 @@ def _on_one_set(matrix: Matrix, reading: Reading) -> Matrix:
 
 
 def _matched(matrix: Matrix, down: Sequence[str], across: Sequence[str]) -> Matrix:
+    """Put the columns in the order of the rows, and add the nodes that only one of them has."""
     numbers = {label: number for number, label in enumerate(dict.fromkeys([*down, *across]))}
     column = np.array([numbers[label] for label in across])[matrix.column]
     nodes = list(numbers)
@@ -89,3 +95,70 @@ def _adjacency_channel(matrix: Matrix, reading: Reading) -> Channel:
         reading.note("every entry but 0 is an edge")
     edges = zip(row.tolist(), column.tolist(), strict=True)
     return graph_channel(matrix.labels(0), edges, "an adjacency matrix", reading)
+
+
+def memoryless_channel(matrix: Matrix, reading: Reading, kind: str = "") -> Channel:
+    """Read probabilities, percentages, counts, or 0 and 1. `kind` is for what was no matrix."""
+    entries, chances = _chances(matrix)
+    reading.taken_as = (
+        f"{kind}, with {entries}"
+        if kind
+        else f"a {matrix.size} matrix of {entries}, with the inputs as rows"
+    )
+    if entries == "counts":
+        reading.note("what was never counted is taken to be impossible")
+        _warn_of_unlabelled_totals(matrix, reading)
+    (rows, input), (columns, output) = (
+        np.unique(places, return_inverse=True) for places in (matrix.row, matrix.column)
+    )
+    if (idle := matrix.shape[0] - len(rows)) > 0:
+        reading.note(f"inputs with no possible output are forbidden ({idle:,} of them)")
+    inputs, outputs = [matrix.labels(0)[x] for x in rows], [matrix.labels(1)[y] for y in columns]
+    state = np.zeros_like(input)
+    try:
+        return Channel.from_indices(
+            [0], inputs, outputs, np.c_[state, input, output, state], chances
+        )
+    except RowError as error:
+        raise matrix.error(error.row, error.reason + _hint(matrix)) from None
+
+
+def _chances(matrix: Matrix) -> tuple[str, Sequence[object] | None]:
+    """What the entries are, and the probability that each gives."""
+    sums = matrix.sums(1)
+    if (matrix.values == 1).all():
+        is_certain = matrix.typed.dtype != bool and (sums <= 1).all()
+        return "0 and 1 for what is possible", [1] * len(matrix.values) if is_certain else None
+    if matrix.is_whole and not any("%" in str(entry) for entry in matrix.typed):
+        counts, totals = list(map(int, matrix.values)), [0] * matrix.shape[0]
+        for row, count in zip(matrix.row, counts, strict=True):
+            totals[row] += count
+        return "counts", [
+            Fraction(n, totals[row]) for row, n in zip(matrix.row, counts, strict=True)
+        ]
+    if _are_near(sums, 100):
+        return "percentages", [f"{entry}%" for entry in matrix.typed]
+    return "probabilities", list(matrix.typed)
+
+
+def _warn_of_unlabelled_totals(matrix: Matrix, reading: Reading) -> None:
+    """Warn if the last column is the sum of the others. Any whole numbers would pass as counts."""
+    rows, columns = matrix.shape
+    last = matrix.only(matrix.column == columns - 1)
+    if columns > 2 and rows > 1 and (2 * last.sums(1) == matrix.sums(1)).all():
+        reading.warn("the last column is taken as an output, but may hold totals")
+
+
+def _hint(matrix: Matrix) -> str:
+    """What to add to the refusal of a row's sum, if the whole matrix suggests a cause."""
+    if _are_near(matrix.sums(1), 1):
+        return ""
+    if _are_near(matrix.sums(0), 1) or _are_near(matrix.sums(0), 100):
+        return TRANSPOSED
+    if _are_near(matrix.values.sum(keepdims=True), 1):
+        return "; it looks like a joint distribution: divide each row by its sum"
+    return ""
+
+
+def _are_near(sums: Floats, total: int) -> bool:
+    return bool(np.allclose(sums[sums > 0], total, rtol=0.02))

@@ -8,9 +8,8 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from channel_io.meanings.block import Block
-from channel_io.meanings.grid import BLANKS, MISSING, TRUTHS, Grid
-from channel_io.reading import Reading
+from channel_io.containers.contents import BLANKS, MISSING, TRUTHS, Block, Grid, symbol_hint
+from channel_io.options import Reading
 from channel_model.labels import text_of
 from channel_model.probabilities import as_number
 from zeroerror_support import limits
@@ -78,7 +77,8 @@ class Matrix(NamedTuple):
             at, cell = next(
                 (at, c) for at, row in enumerate(rows) for c in row if entries[c] is None
             )
-            raise grid.body.error(at, f"it looks like a matrix, but {quoted(cell)} is not a number")
+            fault = f"{quoted(cell)} is not a number{symbol_hint(cell)}"
+            raise grid.body.error(at, f"it looks like a matrix, but {fault}")
         dense = np.array([[entries[cell] for cell in row] for row in rows], dtype=object)
         return cls.of_array(dense)._replace(
             row_labels=grid.row_labels, column_labels=grid.column_labels, cells=grid.body
@@ -115,6 +115,17 @@ class Matrix(NamedTuple):
         dense[self.row, self.column] = self.values
         return dense
 
+    def transposed(self) -> Self:
+        """The matrix with its rows as columns. Its entries no longer match their lines."""
+        return self._replace(
+            shape=self.shape[::-1],
+            row=self.column,
+            column=self.row,
+            row_labels=self.column_labels,
+            column_labels=self.row_labels,
+            cells=None,
+        )
+
     def only(self, kept: Any) -> Self:
         """The matrix with just the entries that a mask selects."""
         parts = {name: getattr(self, name)[kept] for name in ("row", "column", "typed", "values")}
@@ -148,6 +159,7 @@ def _entry(cell: str) -> str | float | None:
 
 @lru_cache(maxsize=4096)
 def _near(text: str) -> float:
+    """A float near the number that some text spells, and 0 only if it is 0. NaN for no number."""
     number = as_number(TRUTHS.get(text.lower(), text))
     if not number:
         return np.nan if number is None else 0

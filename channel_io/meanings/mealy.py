@@ -5,18 +5,18 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 
-from channel_io.containers.contents import Network
+from channel_io.containers.contents import BLANKS, Grid, Network, is_text
 from channel_io.containers.header import INPUT, STATE
-from channel_io.meanings.diagrams import listed_symbols
-from channel_io.meanings.grid import BLANKS, Grid, is_text
+from channel_io.meanings.constraints import listed_symbols
 from channel_io.meanings.machines import machine
-from channel_io.reading import Reading
+from channel_io.options import Reading
 from channel_model.channel import Channel
-from channel_model.labels import EMPTY_WORD
+from channel_model.labels import EMPTY_WORD, text_of
 from channel_model.probabilities import as_number
 from zeroerror_support.errors import RowError, ZeroErrorError, quoted
 
 _NO_MOVE = BLANKS | {"-/-"}
+_Row = tuple[object, ...]
 
 
 def is_mealy_diagram(network: Network) -> bool:
@@ -30,15 +30,39 @@ def is_mealy_diagram(network: Network) -> bool:
 
 def mealy_diagram(network: Network, reading: Reading) -> Channel:
     """The machine, whose start is the first node that has an edge."""
-    reading.taken_as(f"a Mealy machine, from {network.kind}, with edges labelled input/output")
-    rows = []
-    for source, target, label, _ in sorted(network.edges, key=lambda edge: edge.source):
+    reading.taken_as = f"a Mealy machine, from {network.kind}, with edges labelled input/output"
+    rows, weights = list[_Row](), list[object]()
+    for source, target, label, weight in sorted(network.edges, key=lambda edge: edge.source):
         for inputs, output in _pairs(label or ""):
             ends = network.nodes[source], network.nodes[target]
             rows += [(ends[0], x, output, ends[1]) for x in listed_symbols(inputs)]
+            weights += [weight] * (len(rows) - len(weights))
     if len(rows) > len(network.edges):
         reading.note("a label with commas or several lines stands for several edges")
-    return _machine(rows, reading)
+    is_weighted = any(weight is not None for weight in weights)
+    return _machine(_with_chances(rows, weights, reading) if is_weighted else rows, reading)
+
+
+def _with_chances(rows: list[_Row], weights: list[object], reading: Reading) -> list[_Row]:
+    """Add the edges' probabilities, or their counts as shares. An edge with none has weight 1.
+
+    If the weights are neither, they only say which edges are possible.
+    """
+    texts = ["1" if weight is None else text_of(weight) for weight in weights]
+    numbers = [as_number(text) for text in texts]
+    totals: dict[_Row, Fraction] = defaultdict(Fraction)
+    for row, number in zip(rows, numbers, strict=True):
+        totals[row[:2]] += number or 0
+    if None not in numbers and all(abs(total - 1) < 0.02 for total in totals.values()):
+        reading.note("its edges have probabilities")
+        given = (1 if weight is None else weight for weight in weights)
+        return [(*row, weight) for row, weight in zip(rows, given, strict=True)]
+    if all(text.isdigit() for text in texts):
+        reading.note("its edges' weights are counts")
+        counted = zip(rows, map(int, texts), strict=True)
+        return [(*row, count / totals[row[:2]]) for row, count in counted if count]
+    reading.warn("an input's weights are not numbers that sum to 1: they just say what is possible")
+    return [row for row, number in zip(rows, numbers, strict=True) if number != 0]
 
 
 def is_mealy_table(grid: Grid) -> bool:
@@ -57,6 +81,9 @@ def is_mealy_table(grid: Grid) -> bool:
 def mealy_table(grid: Grid, reading: Reading) -> Channel:
     """The machine, whose states label whichever of the rows and the columns the cells name."""
     down, across = grid.row_labels or [], grid.column_labels or []
+    for at, cells in enumerate(grid.body.rows):
+        if strays := [cell for cell in cells if cell not in _NO_MOVE and not _pairs(cell)]:
+            raise grid.body.error(at, f"{quoted(strays[0])} is not next state/output")
     moves = [
         (down[row], across[column], pair)
         for row, cells in enumerate(grid.body.rows if down and across else [])
@@ -65,13 +92,14 @@ def mealy_table(grid: Grid, reading: Reading) -> Channel:
     ]
     states_are_rows = _states_are_rows(grid, {state for *_, (state, _) in moves})
     side = "rows" if states_are_rows else "columns"
-    reading.taken_as(f"a Mealy table of next state/output, with the states as {side}")
+    reading.taken_as = f"a Mealy table of next state/output, with the states as {side}"
     rows = [(r, c, y, to) if states_are_rows else (c, r, y, to) for r, c, (to, y) in moves]
     order = {state: place for place, state in enumerate(down if states_are_rows else across)}
     return _machine(sorted(rows, key=lambda row: order[row[0]]), reading)
 
 
 def _states_are_rows(grid: Grid, next_states: set[str]) -> bool:
+    """Whether the rows are the states. The corner may say so, or else the cells name them."""
     if not (grid.row_labels and grid.column_labels):
         raise ZeroErrorError("it looks like a Mealy table, which needs labels on rows and columns")
     if grid.rows_role in (STATE, INPUT) and len(grid.corner) > 1:

@@ -1,24 +1,45 @@
 """What a network means: a confusability graph, a constraint, a Mealy machine or a channel."""
 
+import re
 from collections.abc import Sequence
 
 import numpy as np
 
 from channel_io.containers.contents import Edge, Network
 from channel_io.meanings.confusability import graph_channel
-from channel_io.meanings.diagrams import diagram_constraint
+from channel_io.meanings.constraints import diagram_constraint
+from channel_io.meanings.matrices import memoryless_channel
 from channel_io.meanings.matrix import Matrix
 from channel_io.meanings.mealy import is_mealy_diagram, mealy_diagram
-from channel_io.meanings.memoryless import memoryless_channel
-from channel_io.reading import Reading, undecided
+from channel_io.options import Reading, ambiguous
 from channel_model.channel import Channel
 from channel_model.labels import text_of
 from channel_model.probabilities import as_number
 from zeroerror_support.errors import ZeroErrorError, quoted
 
+_DECIMAL = r"(?:\d*+\.\d++|\d++)(?:[eE]-\d++)?(?: ?%)?"
+_VALUE = rf"\d++/\d++|{_DECIMAL}|(?:1 ?[-−] ?)?[pqεδαβ]\d?"
+_NAME = r"[pP](?:r|rob)? ?= ?"
+_BRACKET = r"[(\[](?=[^,;\n)\]]{1,40}+[)\]])"
+_MARKS = (
+    rf"(?<=\S)\s++{_BRACKET}(?:{_NAME})?",  # 0/1 (0.1) and 0/1 [1-p]
+    rf"[\s,;:]*+(?<!\w)\(?{_NAME}",  # 0/1, p=0.1
+)
+_SEPARATORS = (
+    rf"(?<=\w){_BRACKET}(?=[\d.])",  # 0/1(0.1)
+    r"(?<=\w) ?[:@] ?(?=[\d.])",  # 0/1 : 1/10
+    rf"(?<=\w)(?:[\s,;|]++|(?<=/\w)/)(?={_DECIMAL}(?!/))",  # 0/1, 0.1 and 0/1/0.1
+)
+_CHANCE = re.compile(
+    rf"(?:(?P<mark>{'|'.join(_MARKS)})|{'|'.join(_SEPARATORS)})(?P<value>{_VALUE})[)\]]?"
+    r" *+(?:[,;\n]|\Z)"
+)
+"""A probability that ends one item of a label. It is marked as one, or is only set apart."""
+
 
 def network_channel(network: Network, reading: Reading) -> Channel:
     """Give a network the meaning that was asked for, or else the only one that it can have."""
+    network = _with_chances_from_labels(network, reading)
     if reading.read_as == "constraint":
         return diagram_constraint(network, reading)
     if reading.read_as == "graph" or (reading.read_as is None and network.directed is False):
@@ -29,7 +50,28 @@ def network_channel(network: Network, reading: Reading) -> Channel:
         return joined_channel(network, reading)
     it = f"{network.kind} with directed edges" if network.directed else network.kind
     doubt = f"{it} could join inputs to outputs, confusable inputs, or a constraint's states"
-    raise undecided(doubt, "channel", "graph", "constraint")
+    raise ambiguous(doubt, "channel", "graph", "constraint")
+
+
+def _with_chances_from_labels(network: Network, reading: Reading) -> Network:
+    """Move each probability that is written in a label, as in `0/1 (0.1)`, to its edge's weight.
+
+    A label that lists several such items becomes several edges. A bare 0 or 1 at a label's end
+    may be part of a word, so some label must show a number between them, or mark it as one.
+    """
+    marks = [mark for edge in network.edges for mark in _CHANCE.finditer(edge.label or "")]
+    if not any(mark["mark"] or 0 < (as_number(mark["value"]) or 0) < 1 for mark in marks):
+        return network
+    reading.note(f"the end of a label, as in {quoted(marks[0].string)}, is a probability")
+    edges = []
+    for edge in network.edges:
+        label, start = edge.label or "", 0
+        for mark in _CHANCE.finditer(label):
+            item, start = label[start : mark.start()].strip(), mark.end()
+            edges.append(edge._replace(label=item or None, weight=mark["value"]))
+        if label[start:].strip() or not start:
+            edges.append(edge._replace(label=label[start:].strip() or None))
+    return network._replace(edges=edges)
 
 
 def joined_channel(network: Network, reading: Reading) -> Channel:
@@ -54,6 +96,7 @@ def joined_channel(network: Network, reading: Reading) -> Channel:
 
 
 def _confusability(network: Network, reading: Reading) -> Channel:
+    """The channel with this confusability graph."""
     if network.directed:
         reading.note("the edges' directions are ignored")
     if network.first_side and reading.read_as is None:

@@ -17,9 +17,11 @@ _MISSING = r"(?i)nan?|n/a|null|#(n/a|div/0!|name\?|num!|null!|ref!|value!)"
 _SUSPICIOUS = (
     (re.compile(_MISSING).fullmatch, "may be a missing value"),
     (re.compile(r"[\r\n]").search, "spans lines: is there a stray quote?"),
+    (re.compile(r"\S\s*+[(\[](0?\.\d++|\d++ ?%)[)\]]$").search, "may end in a probability"),
+    (re.compile(r"^[(\[{][^)\]}]++$|^[^(\[{]{2,}[)\]}]$").search, "may be half of a tuple"),
 )
 _DONT_CARE = re.compile(r"(?!-[01]+$)[01]*+[-–—*][-01]*+").fullmatch
-_SET = re.compile(r"\{.*\}|[^(\[].*?(?:[,;|]| or ).+").fullmatch
+_ALTERNATIVES = re.compile(r"\s*+(?:[,;|]|\bor\b)\s*+")
 _RESIDUE = Fraction(1, 10**35), Fraction(1, 10**14)  # what a float's error, or its square, leaves
 
 
@@ -37,7 +39,16 @@ def warn_of_typos(channel: Channel) -> None:
 
 def _warn_of_shorthand(kind: str, labels: Sequence[str]) -> None:
     """One cell may have been meant to stand for several labels. Beside +, a - is just a sign."""
-    for pattern, meaning in (_SET, "a set"), (_DONT_CARE, "don't care"):
+    known = set(labels)
+
+    def is_set(label: str) -> bool:
+        """A name such as `tench, Tinca tinca` is none: its parts are long, and are not labels."""
+        parts = _ALTERNATIVES.split(label)
+        if len(parts) == 1 or label[0] in "([{" or not all(parts):
+            return label[0] + label[-1] == "{}"
+        return not known.isdisjoint(parts) or max(map(len, parts)) <= 2
+
+    for pattern, meaning in (is_set, "a set"), (_DONT_CARE, "don't care"):
         if (found := list(filter(pattern, labels))) and not (found == ["-"] and "+" in labels):
             warn(
                 f"among the {kind}, {list_labels(found)} counts as one label, "

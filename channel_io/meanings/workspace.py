@@ -1,4 +1,9 @@
-"""Which of some named arrays is the channel."""
+"""Named arrays, as a MATLAB workspace or an .npz file holds them: which one is the channel?
+
+    W = [0.9 0.1; 0 1];  prior = [0.5 0.5];  n = 2
+
+The arrays that go with the chosen one, such as its next states, are in `state_arrays.py`.
+"""
 
 from collections.abc import Mapping
 from typing import Any, NamedTuple
@@ -6,9 +11,20 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from channel_io.containers.array_files import LABELS
-from channel_io.meanings.array_kinds import is_binary, is_numeric, is_whole, sums_to_one
-from channel_io.meanings.next_states import could_be_next_states
-from channel_io.reading import Reading, unpicked
+from channel_io.containers.contents import Edge, Network, Variables
+from channel_io.meanings.ambiguity import SQUARE_DOUBT
+from channel_io.meanings.matrices import matrix_channel
+from channel_io.meanings.matrix import Matrix
+from channel_io.meanings.networks import network_channel
+from channel_io.meanings.state_arrays import (
+    could_be_next_states,
+    find_trellises,
+    law_channel,
+    trellis_channel,
+)
+from channel_io.meanings.struct import Struct, is_binary, is_law, is_numeric, is_whole, sums_to_one
+from channel_io.options import PICK_ONE, Reading
+from channel_model.channel import Channel
 from zeroerror_support.errors import ZeroErrorError
 from zeroerror_support.text import list_labels
 
@@ -16,6 +32,92 @@ RESERVED = {"f", "next_state", "base", "fractions", "allowed", "is_constraint", 
 """Names, in any case, that say something about the channel and so are not the channel."""
 
 _MOST_LAWS = 100  # past which there are too many candidates for their next states to matter
+
+
+@np.errstate(invalid="ignore", over="ignore")  # any array may hold NaN or infinity
+def variables_channel(variables: Variables, reading: Reading) -> Channel:
+    """The channel, with a note of the variables that it was made from."""
+    arrays, trellises = variables.arrays, find_trellises(variables.arrays)
+    name, by_convention = choose_variable(arrays, trellises, reading)
+    array, struct = arrays[name], Struct(arrays, name)
+    _require_numbers(name, array)
+    is_marked = struct.texts("is_constraint") in (["True"], ["1"])
+    if name in trellises:
+        outputs = struct.take(trellises[name])
+        channel = trellis_channel(array, outputs, struct, variables.from_matlab, reading)
+    elif array.ndim > 2:
+        channel = law_channel(array, struct, variables.from_matlab, reading)
+    else:
+        is_settled = by_convention and variables.is_array_file and isinstance(array, np.ndarray)
+        channel = _matrix_channel(array, struct, is_settled, reading)
+    if reading.taken_as:
+        struct.note_use(reading)
+    return channel.annotated(is_constraint=True) if is_marked and not reading.read_as else channel
+
+
+def _require_numbers(name: str, array: Any) -> None:
+    dimensions = (2, 3, 4) if isinstance(array, np.ndarray) else (2,)
+    if array.ndim not in dimensions or 0 in array.shape or not is_numeric(array):
+        raise ZeroErrorError(
+            f"{name or 'it'} is an array of {array.dtype} with shape {array.shape}, but a channel "
+            "is real numbers: a matrix, P[s,x,y] with next states, or p[s,x,y,s′]"
+        )
+
+
+def _matrix_channel(array: Any, struct: Struct, is_settled: bool, reading: Reading) -> Channel:
+    """By convention, an array file's matrix is a channel if `from_array` would take it as one."""
+    targets = struct.next_states()
+    if targets and struct.others[targets].shape == array.shape:
+        reading.warn(f"{targets} is ignored: with next states, each state needs its own matrix")
+    if reading.read_as in ("graph", "constraint"):
+        return _nodes_channel(array, struct, reading)
+    if is_settled and is_law(array):
+        is_square = len(array) == array.shape[1] > 1
+        if reading.read_as is None and is_square and is_binary(array):
+            reading.warn(f"this matrix {SQUARE_DOUBT}: without --as, it is taken as a channel")
+        _warn_of_markov_chain(array, struct, reading)
+        return law_channel(array, struct, False, reading)
+    _warn_of_markov_chain(array, struct, reading)
+    matrix = Matrix.of_array(array)._replace(
+        row_labels=struct.labels("inputs", array.shape[0]),
+        column_labels=struct.labels("outputs", array.shape[1]),
+    )
+    if (allowed := struct.mask(array.shape[:1], reading)) is not None:
+        matrix = matrix.only(allowed[matrix.row])
+    return matrix_channel(matrix, reading)
+
+
+def _warn_of_markov_chain(array: Any, struct: Struct, reading: Reading) -> None:
+    """A square matrix may move a state, as in Gilbert and Elliott's model, and be no channel.
+
+    The sign is another variable with a chance of error for each state. A prior would sum to 1.
+    """
+    for name, other in struct.others.items() if array.shape[0] == array.shape[1] else ():
+        if isinstance(other, np.ndarray) and is_numeric(other) and other.size == array.shape[0]:
+            chances = other.astype(float)
+            are_chances = ((chances >= 0) & (chances <= 1)).all() and not is_binary(other)
+            if are_chances and not np.isclose(chances.sum(), 1, atol=0.02):
+                reading.warn(
+                    f"{name} is ignored: if the matrix is a Markov chain of states, and not the "
+                    "channel, write a table of state,input,output,next_state"
+                )
+
+
+def _nodes_channel(array: Any, struct: Struct, reading: Reading) -> Channel:
+    """A matrix whose rows are nodes or states. Two columns of them are a list of edges."""
+    matrix = Matrix.of_array(array)
+    if matrix.shape[1] == 2 != matrix.shape[0] and matrix.is_whole and (matrix.values > 0).all():
+        nodes, ends = np.unique(matrix.dense(), return_inverse=True)
+        edges = [Edge(source, target) for source, target in ends.reshape(-1, 2).tolist()]
+        network = Network("an array of edges", list(map(int, nodes)), edges, directed=None)
+        return network_channel(network, reading)
+    if struct.called("allowed"):
+        raise ZeroErrorError(f"a mask of allowed inputs does not apply to --as {reading.read_as}")
+    kind = "states" if reading.read_as == "constraint" else "inputs"
+    rows = struct.labels(kind, matrix.shape[0])
+    has_symbols = reading.read_as == "constraint" and (matrix.values == -1).any()
+    columns = struct.labels("inputs", matrix.shape[1]) if has_symbols else None
+    return matrix_channel(matrix._replace(row_labels=rows, column_labels=columns), reading)
 
 
 class Choice(NamedTuple):
@@ -43,7 +145,7 @@ def choose_variable(
     candidates = laws if stand_out else matrices
     if reading.read_as in ("graph", "constraint"):
         candidates = [name for name in matrices if _could_join_nodes(arrays[name])] or matrices
-    if usual is not None and (not candidates or _holds_its_place(usual, arrays[usual], candidates)):
+    if usual is not None and (not candidates or _outranks_others(usual, arrays[usual], candidates)):
         if rivals := [name for name in candidates if name != usual]:
             reading.warn(f"{usual} was used, but --variable can pick {list_labels(rivals)}")
         return Choice(usual, True)
@@ -51,7 +153,8 @@ def choose_variable(
         holds = list_labels(list(arrays)) or "no real array"
         raise ZeroErrorError(f"no variable is a matrix that could be a channel: it holds {holds}")
     if len(candidates) > 1:
-        raise unpicked(f"the variables {list_labels(candidates)} could each be the channel")
+        names = list_labels(candidates)
+        raise ZeroErrorError(f"the variables {names} could each be the channel: {PICK_ONE}")
     if others := [name for name in matrices if name not in candidates]:
         reading.note(f"{list_labels(others)} did not look like the channel")
     return Choice(candidates[0], False)
@@ -70,7 +173,7 @@ def _conventional(arrays: Mapping[str, Any]) -> str | None:
     return found[0] if len(found) == 1 else None
 
 
-def _holds_its_place(name: str, array: Any, candidates: list[str]) -> bool:
+def _outranks_others(name: str, array: Any, candidates: list[str]) -> bool:
     """Whether the conventional variable is used despite others. A lone row is likely a prior."""
     if name in candidates or (_is_matrix(array) and (name.lower() == "p" or sums_to_one(array))):
         return True
@@ -97,14 +200,17 @@ def _matrices(arrays: Mapping[str, Any]) -> list[str]:
 
 
 def _could_join_nodes(array: Any) -> bool:
+    """Whether an array could be a graph or a diagram: it is square, or lists numbered nodes."""
     return array.ndim > 2 or array.shape[0] == array.shape[1] or is_whole(array)
 
 
 def _serves(name: str, array: Any, law: Any) -> bool:
+    """Whether an array could be the mask of allowed inputs, or the next states, of P[s,x,y]."""
     is_mask = array.shape == law.shape[:2] and is_binary(array)
     return is_mask or could_be_next_states(name, array, law)
 
 
 def _is_matrix(array: Any) -> bool:
+    """Whether an array has a channel's shape, and is more than one row or column."""
     least = 2 if array.ndim == 2 else 1
     return array.ndim in (2, 3, 4) and min(array.shape) >= least and is_numeric(array)

@@ -59,7 +59,8 @@ def hidden_block(scale: float) -> Iterator[Result]:
     """What the cleanup's bound costs a long block."""
     steps = round(3000 * scale)
     for name in CHANNELS:
-        code, lower = ze.HiddenCode(ze.load(name), steps), ze.capacity(ze.load(name)).lower
+        channel = ze.hidden(ze.load(name))
+        code, lower = ze.HiddenCode(channel, steps), ze.capacity(channel).lower
         what = f"Guaranteed rate of {steps:,} steps on `{name}`, percent of the lower bound"
         detail = f"L = {code.residual_bound:,}; at most {code.use_bound:,} uses"
         yield Result(what, 100 * log2(code.messages) / code.use_bound / lower, detail, least=97)

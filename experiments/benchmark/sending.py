@@ -14,6 +14,7 @@ import simpy
 
 import zeroerror as ze
 from experiments.benchmark.measures import Result, alone, require, seconds
+from experiments.report import seen
 
 NATURES = ("adversarial", "random")
 CHANNELS = ("example1", "example2", "example3", "cycle:q=5", "rll:d=2,k=7", "window-erasure")
@@ -28,7 +29,7 @@ def simulation(scale: float) -> Iterator[Result]:
 
 
 def _first_transmission(name: str, steps: int, nature: str) -> Result:
-    codes = [ze.PaperCode(ze.load(name), steps) for _ in range(20)]
+    codes = [ze.PaperCode(seen(name), steps) for _ in range(20)]
     message, unused = random.Random(0).randrange(codes[0].messages), iter(codes)
 
     def transmit() -> None:

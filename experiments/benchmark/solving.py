@@ -9,12 +9,13 @@ import numpy as np
 import zeroerror as ze
 from experiments.benchmark.baselines import Programs
 from experiments.benchmark.measures import Result, allocated, alone, require, seconds
+from experiments.report import seen
 from experiments.tangled import tangled
 
 
 def exact(scale: float) -> Iterator[Result]:
     """Exact steps on Example 3."""
-    channel, steps = ze.load("example3"), round(1000 * scale)
+    channel, steps = seen("example3"), round(1000 * scale)
     baseline = partial(Programs(channel).keeping_basis, steps)
     require(isclose(baseline()[0], log2(int(ze.solve(channel, steps).W(steps, "0")))), "W differs")
     ours, theirs = seconds(partial(ze.solve, channel, steps), baseline)

@@ -12,6 +12,7 @@ from scipy.optimize import linprog
 import zeroerror as ze
 from experiments.benchmark.baselines import Programs
 from experiments.benchmark.measures import Result, require, seconds
+from experiments.report import seen
 
 STEPS = 2
 
@@ -20,7 +21,7 @@ def cycles(scale: float) -> Iterator[Result]:
     """An odd cycle, whose inverse has no zeros, and an even one, whose optimum is tied."""
     even = 2 * max(2, round(500 * scale))
     for q in (even + 1, even):
-        yield _against_linprog(f"a cycle of {q:,} inputs", ze.load(f"cycle:q={q}"))
+        yield _against_linprog(f"a cycle of {q:,} inputs", seen(f"cycle:q={q}"))
 
 
 def random_graph(scale: float) -> Iterator[Result]:

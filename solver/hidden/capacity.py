@@ -156,7 +156,7 @@ class HiddenCapacity(ProvedCapacity):
 
     def summary(self) -> Summary:
         game = self.positivity
-        fields = self.problem.fields() | game.verdict_fields()
+        fields = self.problem.full_fields() | game.verdict_fields()
         if self.strategy is None:
             return Summary(fields)
         fields["Verdict"] = self.why_not_positive or fields["Verdict"]

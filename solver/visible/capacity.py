@@ -155,7 +155,7 @@ class Capacity(ProvedCapacity):
         return certificate(self.positivity, proof, Bounds(self.lower, self.upper))
 
     def summary(self) -> Summary:
-        fields = self.problem.fields(self.start)
+        fields = self.problem.full_fields(self.start)
         if not self.positive:
             return Summary(fields | {"Verdict": self.why_zero()})
         polynomial = self.minimal_polynomial and polynomial_text(self.minimal_polynomial)

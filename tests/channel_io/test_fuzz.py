@@ -1,4 +1,7 @@
-"""Whatever a text file holds, it gives a channel or a `ZeroErrorError`, and does so quickly."""
+"""Whatever a text file holds, it gives a channel or a `ZeroErrorError`, and does so quickly.
+
+That the channel is the right one is for `test_writers.py` to show.
+"""
 
 import contextlib
 import os
@@ -51,4 +54,4 @@ def test_mutated_text(typed, kind):
             channel = typed(text, rng.choice([None, "channel", "graph", "constraint"]))
             assert ze.Channel(channel.rows()) == channel, text
             read += 1
-    assert read > ROUNDS / 100
+    assert read > ROUNDS / 40

@@ -156,7 +156,7 @@ def test_objects_that_join_inputs_to_outputs():
 
 
 def test_two_columns_of_numbers_as_a_channel(typed):
-    with pytest.warns(ze.ZeroErrorWarning, match="taken as edges"):
+    with pytest.warns(ze.ZeroErrorWarning, match="could be a matrix"):
         assert typed("0 0\n0 1\n1 1\n1 2\n2 2", "channel").inputs == ("0", "1", "2")
     assert "3×2 matrix of counts" in typed("90 10\n0 100\n50 50", "channel").reading
     assert typed("x,y\n0,0\n1,0\n1,1\n1,1") == ze.from_array(np.tri(2, dtype=bool))
@@ -179,13 +179,12 @@ BOMB = '<!DOCTYPE graphml [<!ENTITY a "aa"><!ENTITY b "&a;&a;">]><graphml>&b;</g
         ("<graphml>" + "<a>" * 100, None, "levels of nesting"),
         ("<graphml><graph><node id='g'><graph/></node></graph></graphml>", None, "ungroup"),
         ("graph [ " + "node [ " * 100, None, "levels of nesting"),
-        ("graph { " + "{" * 20 + "}" * 21, None, "levels of nesting in a DOT"),
-        ("graph { a -- }", None, "not a readable DOT.*line:1"),
+        ("graph { " + "{" * 40 + "}" * 41, None, "levels of nesting"),
+        ("graph { a -- }", None, "not a readable DOT.*line 1"),
         ("graph { }", None, "no nodes"),
         ("digraph { a -> b }", None, "directed edges.*--as"),
         ("graph { a -- b -- c -- a }", "channel", "does not join an input to an output"),
-        ("0 1 4\n1 2\n2 3\n3 4\n4", "graph", "line 2: .*does not fit"),
-        ("a: b c\nb: a\nc: a", "graph", "lists of neighbours"),
+        ("0 1 4\n1 2\n2 3\n3 4", "graph", "line 2: .*does not fit"),
         ("a b c d\nb c\nc d", "graph", "looks like"),
         ("a b\n#c a\nb c", "graph", "line 2: this may be a comment"),
         ("mode,input,output\nday,0,0\nnight,0,1", None, "no column for state or next_state"),

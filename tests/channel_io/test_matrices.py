@@ -207,7 +207,7 @@ def test_outputs_may_have_the_letters_that_head_edges(typed, letters):
 def test_small_matrices_are_not_size_lines_or_edges(typed):
     assert len(typed("1 2\n1 0", "constraint").states) == 2
     assert len(typed("1,1,1\n0,0,1", "channel").inputs) == 2
-    assert len(typed("0 1\n0.5 0.5\n0.5 0.5").inputs) == 3
+    assert len(typed("0 1\n0.5 0.5\n0.5 0.5", header=False).inputs) == 3
     assert typed("2 2\n1 1\n1 0", "constraint") == typed("1 1\n1 0", "constraint")
     assert typed("x,0,e,1\n0,90,10,0\n1,0,10,90").outputs == ("0", "1", "e")
     assert ze.load(pd.DataFrame([[9, 1], [0, 7]], ["a", "b"], ["x", "y"])).inputs == ("a", "b")
@@ -275,7 +275,7 @@ def test_what_is_unclear_is_refused(typed, form, read_as, cause):
 @pytest.mark.parametrize(
     ("form", "doubt"),
     [
-        (pd.DataFrame(COUNTS[:3]).to_csv(header=False), "first column is taken as counts"),
+        (pd.DataFrame(COUNTS[:3]).to_csv(header=False), "give --index"),
         (text(np.c_[COUNTS, COUNTS.sum(1)]), "may hold totals"),
         ("0,1\n1,0\n1,1", "if it is labels"),
         (text(COUNTS, ",").replace("30", ""), "other zeros are written out"),

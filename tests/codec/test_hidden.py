@@ -17,7 +17,7 @@ import zeroerror as ze
 from codec.hidden.rule import Part
 from codec.saved import code_from_document, code_to_document
 from tests.hidden_oracles import hidden_channels
-from tests.samples import FIXTURES, resealed
+from tests.samples import FIXTURES, from_text, resealed
 
 LITTLE_WORK = 100_000
 """A code comes from whatever lower bound was proved, so the drawn ones need no long search."""
@@ -235,3 +235,30 @@ def test_tables_that_would_not_make_a_code_are_refused(name, forge):
 def test_refusals(make, cause):
     with pytest.raises(ze.ZeroErrorError, match=cause):
         make()
+
+
+def test_a_stored_code_keeps_the_bounds_that_its_release_proved():
+    code = ze.load_code(FIXTURES / "v2/hidden.code.json")
+    assert (code.residual_bound, code.use_bound, code.messages) == (34, 58, 228826123)
+
+
+def corner(beliefs, *mix):
+    """It splits each belief evenly between two clean inputs. Both outputs have this mix."""
+    split = [[belief, x, "1"] for belief in beliefs for x in "01"]
+    return {"split": split, "mixes": [[y, j, part] for y in "01" for j, part in mix]}
+
+
+@pytest.mark.parametrize(
+    ("growth", "corners"),
+    [
+        ("4", [corner([b], (1, "1"), (2, "1")) for b in (0, 1, 1)]),  # each mix sums to 2
+        ("2", [corner([1], (0, "1"))]),  # no corner covers the first belief
+    ],
+)
+def test_tables_that_break_one_condition_alone_are_refused(growth, corners):
+    channel = ze.hidden(from_text("a00b a11b b00b b11b"), start="a")
+    saved = code_to_document(ze.HiddenCode(channel, 3)) | {"mix_unit": "1"}
+    honest = saved | {"growth": "2", "corners": [corner([b], (1, "1")) for b in (0, 1)]}
+    assert code_from_document(resealed(honest), "it").messages == 8
+    with pytest.raises(ze.ZeroErrorError, match="do not prove"):
+        code_from_document(resealed(saved | {"growth": growth, "corners": corners}), "it")

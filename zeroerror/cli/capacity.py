@@ -34,7 +34,8 @@ def capacity(
 ) -> None:
     """Find the zero-error feedback capacity, with a proof."""
     refuse_overwrite([channel], [certificate])
-    problem, usual = reader.problem(channel, start), None
+    # For a person the reading is one of the result's own lines, so it needs no note.
+    problem, usual = reader.problem(channel, start, with_note=as_json), None
     solved = solver_for(problem, tolerance=tolerance, work_limit=work_limit)
     if ordinary:  # first, since it may be refused
         problem.require_seen("--ordinary")

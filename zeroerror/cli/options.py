@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from channel_io.load import load
-from channel_io.reading import Meaning, Outputs
+from channel_io.options import LayoutName, Meaning, Outputs
 from channel_model.catalog import speaks_for_itself
 from channel_model.problem import Problem, pose
 from codec.kinds import BLOCK_KINDS
@@ -80,6 +80,15 @@ class Reader:
         str | None,
         typer.Option(metavar="NAME", help="Which variable, sheet, table or graph to read."),
     ] = None
+    layout: Annotated[
+        LayoutName | None, typer.Option("--layout", help="How a file's rows are laid out.")
+    ] = None
+    header: Annotated[
+        bool | None, typer.Option("--header/--no-header", help="Whether the first row is labels.")
+    ] = None
+    index: Annotated[
+        bool | None, typer.Option("--index/--no-index", help="Whether the first column is labels.")
+    ] = None
 
     def problem(
         self,
@@ -93,7 +102,15 @@ class Reader:
         if self.hidden and self.no_hidden:
             raise ZeroErrorError("--hidden and --no-hidden contradict each other: give one")
         activity.begin("Reading the channel")
-        channel = load(source, self.read_as, outputs=self.outputs, variable=self.variable)
+        channel = load(
+            source,
+            self.read_as,
+            outputs=self.outputs,
+            variable=self.variable,
+            layout=self.layout,
+            header=self.header,
+            index=self.index,
+        )
         if with_note and channel.reading and (self.read_as or not speaks_for_itself(source)):
             screen.warn(f"note: {source}: {channel.reading}")
         hidden = self.hidden if self.hidden or self.no_hidden else None

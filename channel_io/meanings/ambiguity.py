@@ -5,16 +5,16 @@ from collections.abc import Hashable, Sequence
 
 import numpy as np
 
+from channel_io.containers.contents import counts_up
 from channel_io.containers.header import COLUMNS
-from channel_io.meanings.grid import counts_up
 from channel_io.meanings.matrix import Matrix
-from channel_io.reading import undecided
+from channel_io.options import ambiguous
 from channel_model.labels import text_of
 
 SQUARE_DOUBT = "could be a channel, a confusability graph or a constraint"
 HEADERLESS = (
     "no header names these columns, which look like transitions: "
-    f"put {','.join(COLUMNS[:4])} above them"
+    f"put {','.join(COLUMNS[:4])} above them (in Python, rows go to ze.Channel)"
 )
 
 _MADE_UP = re.compile(r"(?:V|X|Var|Column|Col) ?(\d+)|\[,?(\d+),?\]")
@@ -24,23 +24,23 @@ def refuse_doubtful(matrix: Matrix) -> None:
     """Refuse a matrix that has another plausible meaning."""
     columns, it = matrix.shape[1], f"this {matrix.size} matrix"
     if matrix.is_whole and (matrix.values == -1).any():
-        raise undecided(f"{it} holds -1, as a table of next states does", "constraint")
+        raise ambiguous(f"{it} holds -1, as a table of next states does", "constraint")
     if min(matrix.shape) == 1 and matrix.shape != (1, 1):
-        raise undecided("it looks like a list of numbers. If it is a matrix", "channel")
+        raise ambiguous("it looks like a list of numbers. If it is a matrix", "channel")
     if _has_two_alphabets(matrix):
         return
     if matrix.is_whole and matrix.is_square:
-        raise undecided(f"{it} of whole numbers {SQUARE_DOUBT}", "channel", "graph", "constraint")
+        raise ambiguous(f"{it} of whole numbers {SQUARE_DOUBT}", "channel", "graph", "constraint")
     if matrix.row_labels is not None:
         return
     if columns in (2, 3) and _could_be_edges(matrix):
         doubt = f"{columns} columns of numbers could be a matrix or a list of edges"
-        raise undecided(doubt, "channel", "graph", "constraint")
+        raise ambiguous(doubt, "channel", "graph", "constraint")
     if matrix.column_labels is None and columns in (4, 5) and _could_be_transitions(matrix):
-        error = undecided(f"{HEADERLESS}. If it is a matrix", "channel")
-        raise matrix.cells.error(0, error) if matrix.cells else error
+        where = f"{matrix.cells.where} {matrix.cells.lines[0]}: " if matrix.cells else ""
+        raise ambiguous(f"{where}{HEADERLESS}. If it is a matrix", "channel")
     if matrix.is_whole and _could_be_next_states(matrix):
-        raise undecided(f"{it} could hold counts or next states", "channel", "constraint")
+        raise ambiguous(f"{it} could hold counts or next states", "channel", "constraint")
 
 
 def _has_two_alphabets(matrix: Matrix) -> bool:
@@ -66,12 +66,17 @@ def _plain(labels: Sequence[object]) -> list[str]:
 
 
 def _could_be_edges(matrix: Matrix) -> bool:
-    """Whether the first two columns could be nodes. With just 0 and 1, only a loop at 0 tells."""
+    """Whether columns 0 and 1 could be the node numbers of a list of edges.
+
+    If they hold only 0 and 1, assume a matrix, unless a row is all zeros. That is odd in a channel,
+    but in a list of edges it is a loop at node 0.
+    """
     ends = matrix.only(matrix.column < 2)
     return ends.is_whole and bool((ends.values > 1).any() or not matrix.sums(1).all())
 
 
 def _could_be_transitions(matrix: Matrix) -> bool:
+    """Whether the rows could be (state, input, output, next state), perhaps with a probability."""
     labels = matrix.only(matrix.column < 4)
     if not labels.is_whole:
         return False
@@ -85,6 +90,7 @@ def _could_be_transitions(matrix: Matrix) -> bool:
 
 
 def _could_be_next_states(matrix: Matrix) -> bool:
+    """Whether a tall, mostly filled matrix has no entry above its number of rows."""
     rows, columns = matrix.shape
     is_full = 2 * len(matrix.values) >= rows * columns
     return columns < rows and is_full and 1 < matrix.values.max() <= rows

@@ -1,4 +1,7 @@
-"""The rows below a header, from a text file or a sheet, as a channel.
+"""The layout `table`: a header, and then a row for each transition.
+
+    state,input,output,next_state,probability
+    free,0,lost,safe,0.1
 
 Nothing that could be a transition is passed over in silence. A row is skipped only if it is empty,
 a title, a comment or the header again. One that could be either gets a warning or is refused.
@@ -8,13 +11,13 @@ import re
 from array import array
 from collections.abc import Iterable
 from functools import cache
+from itertools import chain, islice
 
 from channel_io.containers.contents import Record, Table, Unusable
-from channel_io.containers.header import COLUMNS, NEXT, PROBABILITY, STATE, fault
-from channel_io.containers.table_rows import CONSTRAINT_MARK
+from channel_io.containers.delimited import CONSTRAINT_MARK
+from channel_io.containers.header import COLUMNS, NEXT, PROBABILITY, STATE, Header, header_fault
 from channel_io.meanings.machines import machine
-from channel_io.meanings.row_names import with_row_names
-from channel_io.reading import Reading
+from channel_io.options import Reading
 from channel_model.channel import Channel
 from channel_model.transitions import TextColumns, batches
 from zeroerror_support import limits
@@ -24,20 +27,26 @@ from zeroerror_support.text import list_labels
 
 _REMARK, _PLAIN_REMARK = re.compile(r"\s#"), re.compile(r"\s#\s")
 _COMMA_HINT = ' (a decimal comma needs quotes, as in "0,5")'
+_SAMPLE_ROWS = 100
 
 
 def table_channel(table: Table, reading: Reading) -> Channel:
     """The channel whose transitions are the rows of a table."""
-    channel = _TableReader(with_row_names(table, reading)).read(reading)
+    if reading.index is not None:
+        raise ZeroErrorError("its header says what each column is, so leave out --index")
+    channel = _TableReader(_with_row_names(table, reading)).read(reading)
     is_marked = any(" ".join(cells).strip() == CONSTRAINT_MARK for _, cells in table.outside)
     return channel.annotated(is_constraint=True) if is_marked and not reading.read_as else channel
 
 
 def _same_name(cell: str, name: str) -> bool:
+    """Whether a cell repeats a column's name, as where two files were joined."""
     return cell.lstrip("\ufeff").casefold() == name
 
 
 class _TableReader:
+    """Gathers the cells by column, and keeps each row's line for messages."""
+
     def __init__(self, table: Table) -> None:
         header, commas = table.header, table.commas
         self._table, self._header = table, header
@@ -56,7 +65,7 @@ class _TableReader:
         self._like_header: set[int] = set()
 
     def read(self, reading: Reading) -> Channel:
-        if reason := fault(self._header):
+        if reason := header_fault(self._header):
             raise self._error(self._table.at, reason)
         if self._header.ignored:
             self._warn(self._table.at, f"ignoring the column {list_labels(self._header.ignored)}")
@@ -207,3 +216,24 @@ class _TableReader:
                 raise ZeroErrorError(
                     f"{place}: this looks like a transition, but it is not below the header"
                 )
+
+
+def _with_row_names(table: Table, reading: Reading) -> Table:
+    """Move the header one cell to the right if it has no cell above the row names, as R's has."""
+    body = iter(table.body)
+    sample = list(islice(body, _SAMPLE_ROWS))
+    table = table._replace(body=chain(sample, body))
+    rows = [cells for _, cells in sample if any(cells) and not cells[0].startswith("#")]
+    names = {cells[0] for cells in rows}
+    width = len(table.header.cells)
+    if not rows or len(names) < len(rows) or not all(_is_named(cells, width) for cells in rows):
+        return table
+    reading.note("the first cell of each row is its name")
+    header = Header(["", *table.header.cells], [place + 1 for place in table.header.places])
+    return table._replace(header=header)
+
+
+def _is_named(cells: list[str], width: int) -> bool:
+    """Whether a row has one cell more than the header, and starts with a row number."""
+    is_wider = len(cells) == width + 1 and bool(cells[-1]) and "#" not in cells[-2] + cells[-1]
+    return is_wider and any(map(str.isdigit, cells[0]))

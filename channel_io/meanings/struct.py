@@ -1,18 +1,19 @@
-"""The variables beside a channel's array that say more about it: labels, masks and the like."""
+"""The variables that stand beside a channel's array, and tests of what an array holds."""
 
 from collections.abc import Mapping
+from numbers import Real
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from channel_io.meanings.array_kinds import is_binary, is_numeric
-from channel_io.reading import Reading
+from channel_io.containers.contents import filled
+from channel_io.options import Reading
 from zeroerror_support.errors import ZeroErrorError
 from zeroerror_support.text import list_labels
 
 
-class Companions:
+class Struct:
     """The arrays in the same struct as the chosen one. It keeps track of which were used."""
 
     def __init__(self, arrays: Mapping[str, Any], chosen: str) -> None:
@@ -76,14 +77,16 @@ class Companions:
         reading.note(f"{name} forbids {np.count_nonzero(mask == 0):,} of the {mask.size:,} choices")
         return np.asarray(mask.reshape(shape) != 0)
 
-    def tell(self, reading: Reading) -> None:
-        """Note which variables were used."""
-        if names := [name for name in self.used if name]:
-            were = "s {} were" if len(names) > 1 else " {} was"
-            reading.note(f"the variable{were.format(list_labels(names))} used")
+    def note_use(self, reading: Reading) -> None:
+        """Note which variables were used, and which were not."""
+        for names, fate in (filled(self.used), "used"), (list(self.others), "passed over"):
+            if names:
+                subject = "variables {} were" if len(names) > 1 else "variable {} was"
+                reading.note(f"the {subject.format(list_labels(names))} {fate}")
 
 
 def _fits(array: Any, shape: tuple[int, ...]) -> bool:
+    """Whether an array has this shape, but for axes of length 1, which MATLAB adds and drops."""
     return [size for size in array.shape if size != 1] == [size for size in shape if size != 1]
 
 
@@ -94,3 +97,43 @@ def _texts(array: NDArray[Any]) -> list[str]:
     if not all(isinstance(item, str | int | float) for item in items):
         raise ZeroErrorError("labels must be a list of strings or numbers")
     return [f"{item:.15g}" if isinstance(item, float) else str(item) for item in items]
+
+
+def is_numeric(array: Any) -> bool:
+    """Whether an array holds real numbers, which may be fractions."""
+    if array.dtype == object:
+        return array.size > 0 and isinstance(array.flat[0], Real)
+    return array.dtype.kind in "biuf"
+
+
+def is_binary(array: Any) -> bool:
+    """Whether an array is dense, and holds only 0 and 1."""
+    is_dense = isinstance(array, np.ndarray)
+    return is_dense and is_numeric(array) and bool(np.isin(array, (0, 1)).all())
+
+
+def is_whole(array: Any) -> bool:
+    """Whether an array is dense, and holds only whole numbers."""
+    if not isinstance(array, np.ndarray) or array.dtype.kind not in "iuf":
+        return False
+    return bool((np.isfinite(array) & (array == np.floor(array))).all())
+
+
+def is_law(matrix: Any) -> bool:
+    """Whether a dense matrix says what is possible, or is meant as probabilities and not counts."""
+    if matrix.dtype == bool:
+        return True
+    most = matrix.sum(axis=1, dtype=float) if is_whole(matrix) else matrix
+    return not ((matrix < 0).any() or (most > 1.01).any())
+
+
+def sums_to_one(array: Any) -> bool:
+    """Whether an array is boolean, or sums to about 1 along some axis, as probabilities do."""
+    if array.dtype == bool:
+        return True
+    if not 0 <= array.min() <= array.max() <= 1.01:
+        return False
+    numbers = array.astype(float)
+    axes = [(2, 3)] if array.ndim == 4 else range(array.ndim)
+    sums = (np.asarray(numbers.sum(axis=axis)) for axis in axes)
+    return any(each.any() and np.allclose(each[each > 0], 1, atol=0.11) for each in sums)

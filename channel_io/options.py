@@ -1,0 +1,128 @@
+"""The user's options for reading one source, and the record of what was chosen for them."""
+
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from numbers import Integral
+from typing import Literal, Self, get_args
+
+from channel_model.labels import suggestion
+from zeroerror_support.errors import ZeroErrorError, ZeroErrorWarning, quoted, warn
+from zeroerror_support.text import list_labels
+
+Meaning = Literal["channel", "graph", "constraint"]
+Outputs = Literal["edges", "cliques"]
+LayoutName = Literal["table", "pairs", "mealy", "next-states", "matrix", "adjacency"]
+
+PICK_ONE = "pick one with --variable (in Python, variable=)"
+
+
+@dataclass
+class Reading:
+    """The arguments of `load`, and the notes that become `Channel.reading`.
+
+    `source` is what messages call the source, and `taken_as` is what it turned out to be, in words
+    that can follow "Read as". `outputs` and `variable` are reset once they are used, so that
+    `sentence` can refuse an option that had no effect.
+    """
+
+    source: str
+    read_as: Meaning | None
+    outputs: Outputs
+    variable: str | int | None
+    layout: LayoutName | None
+    header: bool | None
+    index: bool | None
+    taken_as: str | None = None
+    notes: list[str] = field(default_factory=list)
+    resembles: str | None = None
+    """A format that is not read and that the source looks like, to name if it is refused."""
+
+    def __post_init__(self) -> None:
+        for name, kind in ("read_as", Meaning), ("outputs", Outputs), ("layout", LayoutName):
+            value, choices = getattr(self, name), get_args(kind)
+            is_left_open = value is None and name != "outputs"
+            if not (is_left_open or (isinstance(value, str) and value in choices)):
+                listed = list_labels(choices)
+                raise ZeroErrorError(f"{name} must be one of {listed}, not {quoted(value)}")
+        for name, value in ("header", self.header), ("index", self.index):
+            if not isinstance(value, bool | None):
+                raise ZeroErrorError(f"{name} must be True, False or None, not {quoted(value)}")
+        if isinstance(self.variable, bool) or not isinstance(self.variable, str | Integral | None):
+            raise ZeroErrorError(f"variable must be a name or number, not {quoted(self.variable)}")
+
+    @property
+    def wants_nodes(self) -> bool:
+        """Whether a matrix's rows and columns are both the nodes of a graph or a diagram."""
+        return self.read_as in ("graph", "constraint")
+
+    @property
+    def seeks_table(self) -> bool:
+        """Whether the options let a row such as `state,input,output,next_state` be the header."""
+        return self.layout in (None, "table") and self.header is not False
+
+    @contextmanager
+    def trial(self) -> Iterator[Self]:
+        """A copy for trying another reading, whose notes and warnings are thrown away."""
+        with warnings.catch_warnings(action="ignore", category=ZeroErrorWarning):
+            yield replace(self, notes=[])
+
+    def note(self, clause: str | None) -> None:
+        """Record a choice."""
+        if clause:
+            self.notes.append(clause)
+
+    def warn(self, message: str) -> None:
+        """Point out that the source may mean something else."""
+        warn(f"{self.source}: {message}")
+
+    def take_variable(self, names: Sequence[str]) -> str | None:
+        """The part of the source that the user chose, by its name or by its number from 1."""
+        if self.variable is None:
+            return None
+        chosen, self.variable = str(self.variable), None
+        by_number = {str(number): name for number, name in enumerate(names, 1)}
+        if chosen not in names and chosen not in by_number:
+            unknown = f"{quoted(chosen)}{suggestion(chosen, names)}"
+            raise ZeroErrorError(f"it has no {unknown}: it holds {list_labels(names)}")
+        return chosen if chosen in names else by_number[chosen]
+
+    def pick(self, kind: str, names: Sequence[str], likely: Sequence[str]) -> str:
+        """The sheet, table or graph that the user chose, or else the only one that is likely."""
+        name = self.take_variable(names)
+        if name is None and len(likely) > 1:
+            each = f"{len(likely):,} {kind}s {list_labels(likely)}"
+            raise ZeroErrorError(f"its {each} each hold a channel, or seem to: {PICK_ONE}")
+        name = name or (likely or names)[0]
+        if len(names) > 1:
+            self.note(f"{kind} {name!r} was used")
+        return name
+
+    def refuse_layout_options(self) -> None:
+        """Refuse the options for rows of cells, on behalf of a source that has none."""
+        if (self.layout, self.header, self.index) != (None, None, None):
+            raise ZeroErrorError("--layout, --header and --index are for rows of cells, not this")
+
+    def sentence(self) -> str | None:
+        """The record as one sentence, or None if there was nothing to choose."""
+        if self.outputs != "edges":
+            raise ZeroErrorError("--outputs chooses the channel of a graph, and this is not one")
+        if self.variable is not None:
+            raise ZeroErrorError("--variable picks one of several parts, and this has only one")
+        if self.taken_as is None and not self.notes:
+            return None
+        return (
+            "; ".join([f"Read as {self.taken_as or 'a table of transitions'}", *self.notes]) + "."
+        )
+
+
+class AmbiguityError(ZeroErrorError):
+    """The source was understood, but it could mean several things."""
+
+
+def ambiguous(reason: str, *meanings: Meaning) -> AmbiguityError:
+    """The refusal to guess what a source means, with the flags to choose from."""
+    *others, last = (f"--as {meaning}" for meaning in meanings or get_args(Meaning))
+    flags = f"{', '.join(others)} or {last}" if others else last
+    return AmbiguityError(f"{reason}: say what it means with {flags} (in Python, read_as=)")

@@ -1,0 +1,143 @@
+"""Other people's writers: what they wrote is read rightly, refused, or warned of by its doubt."""
+
+import io
+import random
+import re
+import warnings
+from fractions import Fraction
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy import sparse
+from scipy.io import mmwrite
+
+import zeroerror as ze
+from tests.channel_io.test_graphs import confusability
+
+SEEDS = st.integers(0, 2**32).map(random.Random)
+WORDS = ["ash", "elm", "fir", "oak", "yew", "box", "bay", "fig", "gum"]
+DOUBT = re.compile(r"--(no-)?(header|index|layout)|may hold totals|as a title")
+
+
+def written(write, *arguments, **options):
+    write(*arguments, stream := io.BytesIO(), **options)
+    return stream.getvalue().decode()
+
+
+def outcome(path, text, read_as):
+    """The channel, or None if the file was refused or a doubt about its shape was named."""
+    path.write_text(text)
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        try:
+            channel = ze.load(path, read_as)
+        except ze.ZeroErrorError:
+            return None
+    return None if any(DOUBT.search(str(each.message)) for each in caught) else channel
+
+
+def drawn_matrix(rng):
+    """Counts with no empty row or column, or the probabilities that they give."""
+    shape = rng.randint(2, 6), rng.randint(2, 6)
+    while True:
+        rows = [rng.choices(range(shape[1]), k=rng.choice([1, 2, 4])) for _ in range(shape[0])]
+        law = np.array([np.bincount(row, minlength=shape[1]) / len(row) for row in rows])
+        if law.any(axis=0).all():
+            return law if rng.random() < 0.5 else (law * rng.choice([20, 40, 400])).astype(int)
+
+
+def matrix_file(rng, matrix):
+    spelling = rng.choice(["%g", "%.2f", "%.3f", "%.18e", None])
+    between = rng.choice(",;\t ")
+    match rng.choice(["pandas", "pandas", "pandas", "print", "long", "numpy", "scipy"]):
+        case "numpy":
+            save = lambda out: np.savetxt(out, matrix, spelling or "%s", between)  # noqa: E731
+            return written(save)
+        case "scipy":
+            return written(lambda out: mmwrite(out, sparse.coo_array(matrix)))
+        case writer:
+            labels = [
+                rng.choice([None, WORDS[:size], [f"{kind}{n}" for n in range(size)]])
+                for kind, size in zip("xy", matrix.shape, strict=True)
+            ]
+            frame = pd.DataFrame(matrix, *labels)
+    if writer == "long":
+        names = rng.choice([["input", "output", "n"], ["said", "heard", "times"]])
+        long = frame.stack().rename_axis(names[:2]).rename(names[2])
+        return long[long > 0 if rng.random() < 0.5 else long >= 0].to_csv(sep=between)
+    parts = {"header": rng.random() < 0.6, "index": rng.random() < 0.6}
+    if writer == "print":
+        return frame.to_string(**parts)
+    return frame.to_csv(sep=between, float_format=spelling, **parts)
+
+
+def is_the_channel_of(matrix, channel):
+    """Whether it has the matrix's probabilities, under any labels."""
+
+    def as_graph(entries):
+        return nx.DiGraph((("x", x), ("y", y), {"p": p}) for x, y, p in entries)
+
+    law = matrix / matrix.sum(axis=1, keepdims=True)
+    wanted = as_graph((x, y, Fraction(p)) for (x, y), p in np.ndenumerate(law) if p)
+    found = as_graph((x, y, *(p or [None])) for _, x, y, _, *p in channel.rows())
+    return nx.is_isomorphic(wanted, found, edge_match=dict.__eq__)
+
+
+def drawn_graph(rng):
+    while True:
+        graph = nx.gnp_random_graph(rng.randint(3, 9), rng.choice([0.3, 0.6]), rng.getrandbits(32))
+        if not list(nx.isolates(graph)):
+            break
+    names = rng.choice([int, lambda n: n + 1, WORDS.__getitem__, lambda n: divmod(n, 3)])
+    graph = nx.relabel_nodes(graph, {node: names(node) for node in graph})
+    if rng.random() < 0.3:
+        nx.set_edge_attributes(graph, {e: rng.choice([1, 2, 0.5]) for e in graph.edges}, "weight")
+    return graph
+
+
+def graph_file(rng, graph):
+    between, with_data = rng.choice(" ,\t"), rng.random() < 0.5
+    parts = {"header": rng.random() < 0.6, "index": rng.random() < 0.6}
+    named = nx.relabel_nodes(graph, str)
+    writers = [
+        lambda: written(nx.write_edgelist, graph, delimiter=between, data=with_data),
+        lambda: written(nx.write_weighted_edgelist, graph, delimiter=between),
+        lambda: written(nx.write_adjlist, graph, delimiter=between),
+        lambda: written(nx.write_multiline_adjlist, graph),
+        lambda: written(nx.write_graphml_xml, named),
+        lambda: written(nx.write_gml, named),
+        lambda: "".join(f"{n}: {' '.join(map(str, graph[n]))}\n" for n in graph),
+        lambda: nx.to_pandas_edgelist(graph).to_csv(sep=between, **parts),
+        lambda: nx.to_pandas_adjacency(named, dtype=int, weight=None).to_csv(sep=between, **parts),
+    ]
+    return rng.choice(writers)()
+
+
+@pytest.fixture(scope="module")
+def path(tmp_path_factory):
+    return tmp_path_factory.mktemp("writers") / "file.txt"
+
+
+@given(SEEDS)
+def test_a_matrix_is_never_another_channel_in_silence(path, rng):
+    read = 0
+    for _ in range(12):
+        text = matrix_file(rng, matrix := drawn_matrix(rng))
+        if channel := outcome(path, text, rng.choice([None, "channel"])):
+            assert is_the_channel_of(matrix, channel), text
+            read += 1
+    assert read
+
+
+@given(SEEDS)
+def test_a_graph_is_never_another_graph_in_silence(path, rng):
+    read = 0
+    for _ in range(12):
+        text = graph_file(rng, graph := drawn_graph(rng))
+        if channel := outcome(path, text, "graph"):
+            assert nx.is_isomorphic(confusability(channel), graph), text
+            read += 1
+    assert read

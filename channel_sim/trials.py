@@ -66,6 +66,11 @@ class Trials(Generic[Message]):
         """log₂(messages) / `max_uses`, or 0 if a trial gave up."""
         return 0.0 if self.gave_up else rate(self.code.bits(self.worst.message), self.max_uses)
 
+    @property
+    def mean_rate(self) -> float:
+        """The bits of a message over `mean_uses`, or 0 if a trial gave up."""
+        return 0.0 if self.gave_up else rate(self.code.bits(self.worst.message), self.mean_uses)
+
     def summary(self) -> Summary:
         """The code, the counts and the worst transmission, for a person."""
         code, worst, trace = self.code, self.worst, self.worst.table()
@@ -75,6 +80,12 @@ class Trials(Generic[Message]):
             f"{self.mean_uses:.2f} uses on average; the worst follows"
         )
         decoded = f"{quoted(worst.decoded)}, {'correct' if worst.correct else 'WRONG'}"
+        is_mean = self.trials > 1 and not code.has_deadline
+        measured = (
+            f"{self.mean_rate:.6f} bits per use on average"
+            if is_mean
+            else f"{self.rate:.6f} bits per use"
+        )
         fields = {
             **code.solved.problem.fields(code.start),
             **code.fields(),
@@ -84,7 +95,7 @@ class Trials(Generic[Message]):
             "Decoded": "nothing: it gave up at the limit on uses" if worst.gave_up else decoded,
             "Uses": f"{worst.uses} = {worst.main_uses} main + {worst.cleanup_uses} cleanup, "
             f"in simulated time {worst.time:g}",
-            "Rate": f"{self.rate:.6f} bits per use; {code.promise()}",
+            "Rate": f"{measured}; {code.promise()}",
             "Capacity": code.target_capacity()[1],
         }
         is_whole = all(trace.rows)
@@ -103,6 +114,7 @@ class Trials(Generic[Message]):
             "max_uses": self.max_uses,
             "mean_uses": self.mean_uses,
             "rate": self.rate,
+            "measured_mean_rate": self.mean_rate,
             **code.target_capacity()[0]._asdict(),
             "seed": self.seed,
             "message": code.message_as_text(worst.message),
@@ -135,7 +147,7 @@ def run(
     """Send many messages through the SimPy model, and count the errors and the uses.
 
     Args:
-        code: A block code.
+        code: A block code, or a variable-length one, which is sent 100 random bytes by default.
         trials: How many messages to send.
         message: The one to send each time. By default each is drawn at random.
         nature: As in `transmit`.

@@ -149,6 +149,9 @@ class ByteCode(Code[bytes]):
     def as_message(self, given: object) -> bytes:
         return read_fully(_as_file(given), sys.maxsize)
 
+    def typed_message(self, text: str) -> bytes:
+        return text.encode(errors="surrogateescape")
+
     def random_message(self, rng: Random) -> bytes:
         raise ZeroErrorError(f"run takes a block code such as PaperCode, not {quoted(self)}")
 
@@ -165,7 +168,9 @@ class ByteCode(Code[bytes]):
 def require_byte_code(code: object, caller: str) -> ByteCode:
     """Refuse anything but a code that sends bytes."""
     if not isinstance(code, ByteCode):
-        raise ZeroErrorError(f"{caller} takes a StreamCode, not {quoted(code)}")
+        raise ZeroErrorError(
+            f"{caller} takes a StreamCode or a VariableLengthCode, not {quoted(code)}"
+        )
     return code
 
 

@@ -26,7 +26,7 @@ from solver.solved import Solved
 from zeroerror_support.arguments import whole_number
 from zeroerror_support.documents import Document
 from zeroerror_support.errors import ZeroErrorError, quoted
-from zeroerror_support.numerals import between, brief, exact, rounded_down
+from zeroerror_support.numerals import between, brief, exact, parse_whole, rounded_down
 from zeroerror_support.progress import Progress
 from zeroerror_support.text import Fields
 
@@ -127,7 +127,15 @@ class Code(ABC, Generic[Message]):
     lag: float = 0
     """By how many uses the feedback is late: a whole number, or `math.inf` if none ever comes."""
 
+    has_deadline: ClassVar[bool] = True
+    """Whether its uses have a proved bound, whatever Nature does."""
+
     # Building and saving
+
+    @classmethod
+    def require_possible(cls, solved: Solved) -> None:
+        """Refuse a problem for which no code of this kind exists, without building one."""
+        solved.require_positive()
 
     @classmethod
     @abstractmethod
@@ -167,6 +175,10 @@ class Code(ABC, Generic[Message]):
         """A user's message in the form that a decoder gives back, or an error."""
 
     @abstractmethod
+    def typed_message(self, text: str) -> Message:
+        """The message that a user typed on the command line."""
+
+    @abstractmethod
     def random_message(self, rng: Random) -> Message:
         """The message for one trial of `run`."""
 
@@ -186,6 +198,11 @@ class Code(ABC, Generic[Message]):
     @abstractmethod
     def message_as_text(self, message: Message) -> str:
         """A whole message, for JSON."""
+
+    @property
+    def note(self) -> str | None:
+        """A sentence on anything that had to be assumed to build the code."""
+        return None
 
     @abstractmethod
     def fields(self) -> Fields:
@@ -308,6 +325,12 @@ class BlockCode(Code[int], Generic[OwnPosition]):
 
     def as_message(self, given: object) -> int:
         return whole_number("message", given, 0, self.messages - 1)
+
+    def typed_message(self, text: str) -> int:
+        try:
+            return parse_whole(text.strip())
+        except ValueError:
+            raise ZeroErrorError(f"message must be a whole number, not {quoted(text)}") from None
 
     def random_message(self, rng: Random) -> int:
         return rng.randrange(self.messages)

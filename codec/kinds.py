@@ -7,6 +7,7 @@ from codec.frames import ByteCode
 from codec.hidden.block import HiddenCode
 from codec.interface import BlockCode, Code
 from codec.stream import StreamCode
+from codec.variable.code import VariableLengthCode
 from codec.visible.block import OptimalCode, PaperCode
 
 _CODES: tuple[type[Code[Any]], ...] = (
@@ -14,6 +15,7 @@ _CODES: tuple[type[Code[Any]], ...] = (
     OptimalCode,
     HiddenCode,
     StreamCode,
+    VariableLengthCode,
 )
 
 KINDS = {code.kind: code for code in _CODES}

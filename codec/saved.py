@@ -10,6 +10,8 @@ from codec.kinds import KINDS
 from zeroerror_support.documents import Document, envelope, opened, well_formed
 from zeroerror_support.errors import ZeroErrorError, quoted
 
+_KINDS_OF_VERSION_2 = {"paper", "optimal", "hidden", "stream"}
+
 
 def code_to_document(code: Code[Any], **notes: object) -> Document:
     """The channel, the start, and whatever cannot be derived from them exactly."""
@@ -18,7 +20,8 @@ def code_to_document(code: Code[Any], **notes: object) -> Document:
     if channel.get("hidden"):
         contents["hidden"] = True
     version = 1 if channel["version"] == 1 and code.is_for_any_start else 2
-    if "playable" in contents:  # an older release would ignore it, and play another cleanup
+    # An older release would ignore `playable`, and play another cleanup.
+    if "playable" in contents or code.kind not in _KINDS_OF_VERSION_2:
         version = 3
     document = envelope("code", version, **contents, channel=channel, **notes)
     return document | {"sha256": _digest(document)}

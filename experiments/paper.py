@@ -1,6 +1,7 @@
 """The paper's numerical results, beside ours."""
 
 from collections.abc import Iterable
+from itertools import product
 from math import log2
 
 from scipy.optimize import minimize
@@ -33,24 +34,13 @@ def _table_of_w(report: Report) -> None:
 
 
 def _ordinary_capacities(report: Report) -> None:
-    chances = [n / 20 for n in range(1, 20, 9 if report.quick else 1)]
-    caption = "Ordinary against zero-error capacity in Examples 1 and 2"
     rows = []
     report.write("The ordinary feedback capacity C depends on p, and C₀ does not.")
-    with report.figure("ordinary", caption, columns=2) as axes:
-        for number, ax, printed_zero in zip((1, 2), axes, ("1/2", "0.6942"), strict=True):
-            channels = {p: seen(f"example{number}:p={p}") for p in chances}
-            usual = {p: ze.ordinary_capacity(channel).lower for p, channel in channels.items()}
-            zero = {p: ze.capacity(channel).upper for p, channel in channels.items()}
-            ax.plot(chances, list(usual.values()), "o-", markersize=4, label="ordinary $C$")
-            ax.plot(chances, list(zero.values()), "k--", label="zero-error $C_0$")
-            ax.set(title=f"Example {number}", xlabel="$p$", ylabel="bits per use", xlim=(0, 1))
-            ax.legend()
-            for p in (0.05, 0.5, 0.95):
-                formula = 1 / (2 - p) if number == 1 else _printed_formula(p)
-                rows.append(
-                    [number, p, f"{formula:.6f}", f"{usual[p]:.6f}", printed_zero, f"{zero[p]:.6f}"]
-                )
+    for (number, printed_zero), p in product([(1, "1/2"), (2, "0.6942")], (0.05, 0.5, 0.95)):
+        channel = seen(f"example{number}:p={p}")
+        usual, zero = ze.ordinary_capacity(channel).lower, ze.capacity(channel).upper
+        formula = 1 / (2 - p) if number == 1 else _printed_formula(p)
+        rows.append([number, p, f"{formula:.6f}", f"{usual:.6f}", printed_zero, f"{zero:.6f}"])
     report.table(
         ["example", "p", "C, the paper's formula", "C, ours", "C₀, printed", "C₀, ours"], rows
     )

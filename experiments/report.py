@@ -1,5 +1,6 @@
 """What a study writes to: a Markdown page that is also printed, and its figures."""
 
+import re
 import textwrap
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -56,6 +57,15 @@ class Report:
         figure.savefig(self.folder / "figures" / f"{name}.png", dpi=110)
         self.write(f"![{caption}](figures/{name}.png)")
 
-    def save(self) -> None:
-        """Write the page."""
-        (self.folder / "results.md").write_text("\n\n".join(self._parts) + "\n", encoding="utf-8")
+    def save(self, keep_others: bool) -> None:
+        """Write the page. With `keep_others`, the sections that were not made anew stay."""
+        page, text = self.folder / "results.md", "\n\n".join(self._parts)
+        old = page.read_text(encoding="utf-8") if keep_others and page.exists() else ""
+        sections = _sections(old) | _sections(text)
+        page.write_text("\n\n".join(sections.values()) + "\n", encoding="utf-8")
+
+
+def _sections(page: str) -> dict[str, str]:
+    """A page's sections, by their headings."""
+    parts = filter(None, map(str.strip, re.split(r"(?m)^(?=## )", page)))
+    return {part.partition("\n")[0]: part for part in parts}

@@ -183,6 +183,11 @@ class ProvedCapacity(ABC):
         """Whether this capacity is proved positive, or proved to be 0. None if neither is."""
 
     @property
+    def variable_length_positive(self) -> bool | None:
+        """Whether data can go with no error if there is no deadline. None if that is undecided."""
+        return self.positive or None
+
+    @property
     def reason(self) -> str | None:
         """Why the bounds are open, for a person. None if they are closed."""
         return None if self.closed else "the search works in floats, and could go no finer"
@@ -259,6 +264,7 @@ class ProvedCapacity(ABC):
             "upper": self.upper,
             "closed": self.closed,
             "positive": self.positive,
+            "variable_length_positive": self.variable_length_positive,
             "start": self.start,
             "depends_on_start": self.depends_on_start,
             "minimal_polynomial": self.minimal_polynomial,

@@ -26,7 +26,8 @@ SECTIONS = {
     "Solving": "capacity Capacity HiddenCapacity check positivity Positivity solve Solution "
     "solve_optimal OptimalSolution solve_float FloatSolution check_bellman ordinary_capacity "
     "OrdinaryCapacity",
-    "Codes": "PaperCode OptimalCode HiddenCode StreamCode save_code load_code verify Verification",
+    "Codes": "PaperCode OptimalCode HiddenCode StreamCode VariableLengthCode save_code load_code "
+    "verify Verification",
     "Simulating": "transmit Transmission run Trials send Transfer decode read_script sweep Sweep "
     "SweepRow read_sweep",
     "Pictures": "report Report plot_channel plot_bounds plot_candidates plot_rate plot_gap",
@@ -36,8 +37,8 @@ SECTIONS = {
 MEMBERS = {
     "Channel": "from_indices start fingerprint rows index allowed_inputs outcomes",
     "HiddenChannel": "name states inputs outputs fingerprint",
-    "Capacity": "closed depends_on_start certificate save_certificate minimal_polynomial "
-    "closed_form policy bellman",
+    "Capacity": "closed variable_length_positive depends_on_start certificate save_certificate "
+    "minimal_polynomial closed_form policy bellman",
     "HiddenCapacity": "closed reason certificate save_certificate",
     "Positivity": "positive paper_test_positive positive_states confusing_states positive_starts "
     "uses_per_bit",
@@ -49,8 +50,9 @@ MEMBERS = {
     "OptimalCode": "encoder decoder",
     "HiddenCode": "encoder decoder",
     "StreamCode": "encoder decoder guaranteed_rate most_uses",
-    "Transmission": "correct uses main_uses cleanup_uses rate script save_trace",
-    "Trials": "trials max_uses mean_uses rate",
+    "VariableLengthCode": "encoder decoder",
+    "Transmission": "correct gave_up uses main_uses cleanup_uses rate script save_trace",
+    "Trials": "trials max_uses mean_uses rate mean_rate",
     "Transfer": "rate",
     "Sweep": "errors",
 }

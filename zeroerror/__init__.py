@@ -21,6 +21,7 @@ from channel_sim.transmission import Transmission, transmit
 from channel_sim.trials import Trials, run
 from codec.hidden.block import HiddenCode
 from codec.stream import StreamCode
+from codec.variable.code import VariableLengthCode
 from codec.verify import Verification, verify
 from codec.visible.block import OptimalCode, PaperCode
 from solver.check import check
@@ -62,6 +63,7 @@ __all__ = [
     "Transfer",
     "Transmission",
     "Trials",
+    "VariableLengthCode",
     "Verification",
     "ZeroErrorError",
     "ZeroErrorWarning",

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from channel_sim.sweeps.rows import Question, SweepRow, by_question
 from channel_sim.transmission import Transmission
+from codec.frames import require_byte_code
 from solver.hidden.capacity import HiddenCapacity
 from solver.hidden.solution import HiddenSolution
 from solver.logarithms import Bounds
@@ -31,7 +32,8 @@ _SMALLEST_GAP = 2e-9  # below this the capacity's own tolerance would be all tha
 def plot_rate(rows: Iterable[SweepRow], ax: "Axes") -> None:
     """A sweep's worst rate against the block length, with C₀ and log₂W/n.
 
-    Where the bounds on C₀ are open, it is drawn as a band.
+    Where the bounds on C₀ are open, it is drawn as a band. A code with no deadline is drawn by its
+    mean rate, with the ordinary capacity C.
 
     Args:
         rows: A `Sweep`, or the rows that `read_sweep` gives.
@@ -43,11 +45,13 @@ def plot_rate(rows: Iterable[SweepRow], ax: "Axes") -> None:
     """
     groups = _grouped(rows)
     for _, points, style in _series(groups):
-        ax.plot([r.steps for r in points], [r.rate for r in points], **style)
+        ax.plot([r.steps for r in points], list(map(_shown_rate, points)), **style)
     for question, group in groups.items():
-        ceiling = dict(sorted((row.steps, row.w_rate) for row in group))
-        label = r"$\log_2 W(n,s)\,/\,n$"
-        ax.plot(list(ceiling), list(ceiling.values()), ":", color="0.3", zorder=1, label=label)
+        if ceiling := dict(sorted((r.steps, r.w_rate) for r in group if not r.ordinary_capacity)):
+            label = r"$\log_2 W(n,s)\,/\,n$"
+            ax.plot(list(ceiling), list(ceiling.values()), ":", color="0.3", zorder=1, label=label)
+        if ordinary := max(row.ordinary_capacity or 0 for row in group):
+            ax.axhline(ordinary, color="black", lw=0.9, ls="-.", label="ordinary capacity $C$")
         draw_capacity(ax, question.open_bounds or question.capacity)
     _finish(ax, "block length $n$", "achieved rate (bits per use)", xscale="log")
 
@@ -56,7 +60,7 @@ def plot_gap(rows: Iterable[SweepRow], ax: "Axes") -> None:
     """The distance from a sweep's worst rate to C₀, on log-log axes. A cross marks a rate above.
 
     Where the bounds on C₀ are open, the line is the most that the distance can be, and a band
-    reaches down to the least.
+    reaches down to the least. For a code with no deadline it is from the mean rate to C.
 
     Args:
         rows: A `Sweep`, or the rows that `read_sweep` gives.
@@ -67,27 +71,37 @@ def plot_gap(rows: Iterable[SweepRow], ax: "Axes") -> None:
         >>> ze.plot_gap(ze.sweep(["example2"], [5, 10], workers=1), Figure().subplots())
     """
     above: list[tuple[int, float]] = []
-    for question, points, style in _series(_grouped(rows)):
-        lower, upper = question.open_bounds or (question.capacity, question.capacity)
+    names = set()
+    for question, measured, style in _series(_grouped(rows)):
+        ordinary = measured[0].ordinary_capacity
+        target = (ordinary, ordinary) if ordinary else question.open_bounds
+        lower, upper = target or (question.capacity, question.capacity)
+        points = [row._replace(rate=_shown_rate(row)) for row in measured]
+        names.add("C" if ordinary else "C_0")
         apart = [row for row in points if max(upper - row.rate, row.rate - lower) > _SMALLEST_GAP]
         steps, most = [r.steps for r in apart], [max(upper - r.rate, r.rate - lower) for r in apart]
         ax.plot(steps, most, **style)
-        if question.open_bounds:
+        if lower < upper:
             least = [max(lower - row.rate, row.rate - upper, 0) for row in apart]
             ax.fill_between(steps, least, most, label="the gap lies here", **_BAND)
         above += [(row.steps, row.rate - lower) for row in apart if row.rate > upper]
+    name = names.pop() if len(names) == 1 else r"\mathrm{capacity}"
     if above:
-        ax.plot(*zip(*above, strict=True), "k+", markersize=11, label="rate above $C_0$")
+        ax.plot(*zip(*above, strict=True), "k+", markersize=11, label=f"rate above ${name}$")
     if not any(len(line.get_xydata()) for line in ax.lines):  # type: ignore[arg-type]
         ax.update_datalim([(1, _SMALLEST_GAP), (10, 1)])
         ax.text(0.5, 0.5, "every rate equals $C_0$", ha="center", transform=ax.transAxes)
     _finish(
         ax,
         "block length $n$",
-        r"$|C_0 - \mathrm{rate}|$ (bits per use)",
+        rf"$|{name} - \mathrm{{rate}}|$ (bits per use)",
         xscale="log",
         yscale="log",
     )
+
+
+def _shown_rate(row: SweepRow) -> float:
+    return row.mean_rate if row.ordinary_capacity else row.rate
 
 
 def plot_bounds(
@@ -127,6 +141,8 @@ def _bounds_lines(ax: "Axes", bounds: Sequence[Bounds], lower: str, upper: str) 
 def plot_candidates(transmission: Transmission[Any], ax: "Axes") -> None:
     """The receiver's candidates after each use, with the cleanup phase shaded.
 
+    A variable-length code counts none, so the bits on its stack are drawn.
+
     Args:
         transmission: The result of `transmit`.
         ax: The Matplotlib axes to draw on.
@@ -139,19 +155,31 @@ def plot_candidates(transmission: Transmission[Any], ax: "Axes") -> None:
     from matplotlib.ticker import MaxNLocator
 
     _require(transmission, Transmission, "the result of transmit")
-    counts = [transmission.code.decoder().candidates, *(u.candidates for u in transmission.trace)]
-    marker = "o" if len(counts) <= 60 else None
-    if None in counts:
-        raise ZeroErrorError("this code does not count its candidates, so there are none to plot")
-    bits = [math.log2(count) for count in counts if count]
-    ax.plot(bits, color=_COLOURS[0], marker=marker, markersize=4, label="candidates")
+    bits, name = _bits_to_go(transmission)
+    marker = "o" if len(bits) <= 60 else None
+    ax.plot(bits, color=_COLOURS[0], marker=marker, markersize=4, label=name)
     at = 0
     for phase, uses in groupby(use.phase for use in transmission.trace):
         start, at = at, at + len(list(uses))
         if phase == "cleanup":
             ax.axvspan(start, at, fc="0.9", ec="0.6", hatch="//", lw=0, label="cleanup phase")
     ax.xaxis.set_major_locator(MaxNLocator(integer=True))
-    _finish(ax, "uses of the channel", r"$\log_2$ of the candidates (bits)")
+    measure = r"$\log_2$ of the candidates" if name == "candidates" else "still to be sent"
+    _finish(ax, "uses of the channel", f"{measure} (bits)")
+
+
+def _bits_to_go(transmission: Transmission[Any]) -> tuple[list[float], str]:
+    """The bits that the receiver lacks at first and after each use, and what counts them."""
+    code, trace = transmission.code, transmission.trace
+    counts = [code.decoder().candidates, *(use.candidates for use in trace)]
+    if None not in counts:
+        return [math.log2(count) for count in counts if count], "candidates"
+    encoder = require_byte_code(code, "this plot").encoder(transmission.message)
+    bits = [8.0 * encoder.unsent]
+    for use in trace:
+        encoder.hear(code.heard(use.output, use.next_state))
+        bits.append(8.0 * encoder.unsent)
+    return bits, "the transmitter's stack"
 
 
 def draw_capacity(ax: "Axes", capacity: float | Bounds, name: str = "$C_0$") -> None:
@@ -203,7 +231,9 @@ def _series(
         prefix = f"{names[question]}: " if len(groups) > 1 else ""
         for nature in sorted({row.nature for row in rows}):
             family, is_worst = number % len(_COLOURS), nature == "adversarial"
-            label = (prefix + printable(f"{code}, {nature}")).replace("$", r"\$")
+            worst = {row.steps: row for row in rows if row.nature == nature}
+            stalled = " (gave up)" if all(row.gave_up for row in worst.values()) else ""
+            label = (prefix + printable(f"{code}, {nature}{stalled}")).replace("$", r"\$")
             style = {
                 "label": f" {label}" if label.startswith("_") else label,  # or the legend skips it
                 "color": _COLOURS[family],
@@ -213,7 +243,6 @@ def _series(
                 "linestyle": "-" if is_worst else "--",
                 "linewidth": 1.1,
             }
-            worst = {row.steps: row for row in rows if row.nature == nature}
             yield question, [worst[steps] for steps in sorted(worst)], style
 
 

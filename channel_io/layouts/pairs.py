@@ -47,17 +47,19 @@ _ROW_OF_NUMBERS = re.compile(r"[\d.]++(\s++[\d.]++)++")
 
 def fit(block: Block, reading: Reading) -> Fit:
     """Two or three columns could as well be a narrow matrix, so the nodes have to tell."""
+    has_row_labels = reading.index and any(is_text(row[0]) for row in block.rows[1:])
     block = _tidied(block, reading)
     if _named_columns(block, reading):
         return Fit.SURE
-    if has_size_of_matrix(block, reading):
+    if has_row_labels or has_size_of_matrix(block, reading):
         return Fit.NO
     if _size_of_graph(block):
         return Fit.LIKELY
-    rows = block.below(_has_heading(block, reading)).rows
+    has_heading = _has_heading(block, reading)
+    rows = block.below(has_heading).rows
     width = max(map(len, rows), default=0)
-    has_corner = len(block.rows[0]) < width and len(rows) < len(block.rows)  # as R leaves it out
-    if width not in (2, 3) or has_corner or not all(row[0] for row in block.rows):
+    lacks_corner = has_heading and len(block.rows[0]) < width  # as in a matrix that R wrote
+    if width not in (2, 3) or lacks_corner or not all(row[0] for row in block.rows):
         return Fit.NO
     if missing_columns(block.rows[0]) or is_table_of_states(block, reading):
         return Fit.NO
@@ -65,12 +67,14 @@ def fit(block: Block, reading: Reading) -> Fit:
     if any(map(is_text, targets[1:] or targets)) or rows[0][-1].startswith("{"):
         return Fit.LIKELY
     if any(map(is_text, sources)):  # which in a matrix would label one row each
-        return Fit.LIKELY if width == 2 or not are_distinct(sources) else Fit.NO
+        if width == 2 or not are_distinct(sources):
+            return Fit.LIKELY
+        return Fit(has_heading and counts_up(sorted(targets)) and len(targets) > 1)
     is_numbered = all(map(is_integer, filled(sources + targets)))
-    return _fit_of_numbers(rows, reading) if is_numbered else Fit.NO
+    return _fit_of_numbers(rows, has_heading, reading) if is_numbered else Fit.NO
 
 
-def _fit_of_numbers(rows: list[list[str]], reading: Reading) -> Fit:
+def _fit_of_numbers(rows: list[list[str]], has_heading: bool, reading: Reading) -> Fit:
     """Numbers are edges if they cannot be the matrix that the chosen meaning needs."""
     numbers, widths = [[as_number(c) or 0 for c in row] for row in rows], set(map(len, rows))
     values = {number for row in numbers for number in row}
@@ -83,7 +87,8 @@ def _fit_of_numbers(rows: list[list[str]], reading: Reading) -> Fit:
             return Fit.NO
         is_graph_of_two = reading.read_as == "graph" and len(rows) == 2 and max(values) > 1
         has_loops = any(row[0] == row[1] for row in numbers) and reading.read_as == "graph"
-        could_be_edges = not has_loops and len(rows) > 2 and max(values) > 1
+        has_index = counts_up([row[0] for row in rows])
+        could_be_edges = (has_index or not has_loops) and len(rows) > 2 and max(values) > 1
         return Fit.LIKELY if is_graph_of_two or not is_square else Fit(could_be_edges)
     inputs, ends = [row[0] for row in numbers], [tuple(row[:2]) for row in numbers]
     has_no_gap = min(inputs) in (0, 1) and max(inputs) - min(inputs) == len(set(inputs)) - 1
@@ -91,8 +96,10 @@ def _fit_of_numbers(rows: list[list[str]], reading: Reading) -> Fit:
     is_binary_matrix = greatest <= 1 and all(map(any, numbers))
     if reading.read_as and has_no_gap and greatest <= 2 * len(rows) and not is_binary_matrix:
         return Fit.LIKELY
-    is_listed_by_input = inputs == sorted(inputs) and not are_distinct(inputs)
-    return Fit(bool(reading.read_as) and is_listed_by_input and are_distinct(ends))
+    is_in_order = ends in (sorted(ends), sorted(ends, key=lambda pair: pair[::-1]))
+    if not (is_in_order and are_distinct(ends) and not are_distinct(inputs)):
+        return Fit.NO
+    return Fit.LIKELY if has_heading and max(values) > 1 and widths == {3} else Fit.POSSIBLE
 
 
 def read(block: Block, reading: Reading) -> Channel:
@@ -156,7 +163,9 @@ def _tidied(block: Block, reading: Reading) -> Block:
     lacks_corner = all(len(row) == len(first) + 1 and row[0].isdigit() for row in body)
     if lacks_corner and are_distinct([row[0] for row in body]) and as_edge_header(first):
         rows = [["", *first], *body]
-    return block._replace(rows=[row[1:] or row for row in rows] if reading.index else rows)
+    if reading.index and not as_edge_header(first):
+        rows = [row[1:] or row for row in rows]
+    return block._replace(rows=rows)
 
 
 def _named_columns(block: Block, reading: Reading) -> EdgeHeader | None:

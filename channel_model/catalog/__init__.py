@@ -49,6 +49,10 @@ CATALOG = {
     "cycle": Entry(noisy.cycle, "log2(q/2) if q ≥ 4, else 0", log2(5 / 2)),
     "typewriter": Entry(noisy.typewriter, "log2(q/spread) if q ≥ 2·spread, else 0", log2(26 / 3)),
     "elias": Entry(noisy.elias, "log2(5/2)", log2(5 / 2)),
+    "erasure": Entry(noisy.erasure, "0, for p > 0", 0),
+    "z": Entry(noisy.z, "0, for p > 0", 0),
+    "symmetric": Entry(noisy.symmetric, "0, for 0 < p < 1", 0),
+    "packet-loss": Entry(noisy.packet_loss, "0, for stay > 0", 0),
     "window-erasure": Entry(noisy.window_erasure, "(1 - erasures/window)·log2(q)", 3 / 5),
     "burst-erasure": Entry(noisy.burst_erasure, "guard/(guard + burst)·log2(q)", 3 / 5),
     "window-burst": Entry(

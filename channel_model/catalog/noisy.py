@@ -52,6 +52,33 @@ def elias() -> Rows:
     yield 0, 3, 3, 0, 1
 
 
+def erasure(p: Fraction = HALF, q: int = 2) -> Rows:
+    """Each of q letters is erased with probability p."""
+    check_size(1, 2 * whole_number("q", q, 1), q)
+    for x in range(q):
+        yield from [(0, x, x, 0, 1 - p), (0, x, "e", 0, p)]
+
+
+def z(p: Fraction = HALF) -> Rows:
+    """A 0 always gets through, and a 1 falls to 0 with probability p."""
+    yield from [(0, 0, 0, 0, 1), (0, 1, 0, 0, p), (0, 1, 1, 0, 1 - p)]
+
+
+def symmetric(p: Fraction = Fraction(1, 10), q: int = 2) -> Rows:
+    """With probability p a letter becomes another, each of the other q − 1 as likely."""
+    check_size(1, whole_number("q", q, 2) ** 2, q)
+    for x, y in product(range(q), repeat=2):
+        yield 0, x, y, 0, 1 - p if x == y else p / (q - 1)
+
+
+def packet_loss(enter: Fraction = Fraction(1, 10), stay: Fraction = HALF, q: int = 2) -> Rows:
+    """A clean good state, and a bad one that erases every letter and may last any time."""
+    check_size(2, 4 * whole_number("q", q, 1), q)
+    for x in range(q):
+        yield from [("good", x, x, "good", 1 - enter), ("good", x, x, "bad", enter)]
+        yield from [("bad", x, "e", "bad", stay), ("bad", x, "e", "good", 1 - stay)]
+
+
 def window_erasure(window: int = 5, erasures: int = 2, q: int = 2) -> Rows:
     """At most `erasures` erasures in any `window` uses."""
     whole_number("erasures", erasures, 0, whole_number("window", window, 1, LONGEST_WINDOW))

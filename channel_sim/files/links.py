@@ -13,10 +13,11 @@ from itertools import chain, islice
 
 import numpy as np
 
-from channel_sim.files import hidden_link, visible_link
+from channel_sim.files import hidden_link, variable_link, visible_link
 from channel_sim.natures import Nature, make_nature
 from codec.frames import BatchDecoder, ByteCode, Frame
 from codec.hidden.stream import HiddenStreamRule
+from codec.variable.schedule import Schedule
 from codec.visible.stream import VisibleStreamRule
 from zeroerror_support.array_types import Indices
 
@@ -53,6 +54,16 @@ def carry(
 
 carry.register(VisibleStreamRule, visible_link.carry)
 carry.register(HiddenStreamRule, hidden_link.carry)
+
+
+@carry.register
+def _carry_variable(
+    schedule: Schedule, code: ByteCode, first: Frame, nature: Nature, seed: int
+) -> Iterator[tuple[Indices, int]]:
+    """A script is replayed in Python, since the compiled link only draws."""
+    if isinstance(nature, str):
+        return variable_link.carry(schedule, code, first, nature, seed)
+    return carry(None, code, first, nature, seed)
 
 
 def received(

@@ -55,16 +55,27 @@ class Sweep:
         """The wrongly decoded messages in all rows."""
         return sum(row.errors for row in self.rows)
 
+    @property
+    def gave_up(self) -> int:
+        """The trials in all rows that reached the limit on uses."""
+        return sum(row.gave_up or 0 for row in self.rows)
+
     def __iter__(self) -> Iterator[SweepRow]:
         return iter(self.rows)
 
     def table(self) -> Table:
         """The main columns of the first and last few rows, for a person."""
-        rows: list[list[object]] = [
-            [] if row is None else [*row[:7], f"{row.rate:.6f}", Question.of(row).capacity_text]
-            for row in ends(self.rows, 20, 4)
-        ]
-        return Table([*SweepRow._fields[:7], "rate", "capacity"], rows)
+        has_ordinary = any(row.ordinary_capacity for row in self.rows)
+
+        def cells(row: SweepRow) -> list[object]:
+            worst = "gave up" if row.gave_up else f"{row.rate:.6f}"
+            ordinary = "" if row.ordinary_capacity is None else f"{row.ordinary_capacity:.6f}"
+            more = [f"{row.mean_rate:.6f}", ordinary] if has_ordinary else []
+            return [*row[:7], worst, Question.of(row).capacity_text, *more]
+
+        more = ["mean_rate", "ordinary_capacity"] if has_ordinary else []
+        rows = [[] if row is None else cells(row) for row in ends(self.rows, 20, 4)]
+        return Table([*SweepRow._fields[:7], "rate", "capacity", *more], rows)
 
     def summary(self) -> Summary:
         """The counts and the table, for a person."""
@@ -73,6 +84,7 @@ class Sweep:
             "Assumes": self._assumption(),
             "Points": f"{len(self.rows) + failed}: {self.resumed} already saved, {failed} failed",
             "Errors": self.errors,
+            "Gave up": f"{self.gave_up:,} trials, at the limit on uses" if self.gave_up else None,
         }
         return Summary(fields, {"Worst rates, in bits per use": self.table()})
 
@@ -82,6 +94,7 @@ class Sweep:
         return {
             "points": len(self.rows) + len(self.failures),
             "errors": self.errors,
+            "gave_up": self.gave_up,
             "resumed": self.resumed,
             "failures": [point._asdict() | {"reason": why} for point, why in self.failures.items()],
             "assumes": self._assumption(),
@@ -111,6 +124,7 @@ def sweep(
     start: object = None,
     hidden: bool = False,
     work_limit: int | None = None,
+    max_uses: int | None = None,
     out: PathLike | None = None,
     workers: int | None = None,
     scheduler: "str | Client | None" = None,
@@ -122,14 +136,16 @@ def sweep(
 
     Args:
         channels: Channels, or the paths and catalog names that `load` takes.
-        steps: The block lengths. A stream code sends the bytes that so many uses could carry.
-        codes: Of "paper", "optimal" and "stream". If the state is hidden, "paper" is "hidden".
+        steps: The block lengths. A code for bytes sends as many as so many uses could carry.
+        codes: Of "paper", "optimal", "stream" and "variable". "paper" stands for whichever
+            block code the problem has, such as "hidden".
         natures: Of "random" and "adversarial".
         trials: The messages to send at each point.
         seed: Each point's own seed comes from it.
         start: The first state. By default each channel's first, or unknown if it is hidden.
         hidden: Whether to hide the state of every channel, as `hidden` does.
         work_limit: For the optimal code, and for the search of a hidden channel.
+        max_uses: Give up on a trial after this many uses. By default, as in `send`.
         out: A CSV file. Rows are appended as they end, and those that it has for the same
             problem and capacity are not run again.
         workers: How many local processes to use. By default, one for each core.
@@ -148,6 +164,7 @@ def sweep(
     trials, seed, progress = whole_number("trials", trials, 1), check_seed(seed), reporter(progress)
     limits.TRIALS.check(trials)
     check_work_limit(work_limit)
+    max_uses = None if max_uses is None else whole_number("max_uses", max_uses, 1, 2**63)
     lengths = [whole_number("steps", n, 1) for n in _listed("steps", steps)]
     limits.STEPS.check(max(lengths))
     settings = _listed("codes", codes, list(KINDS)), _listed("natures", natures, NATURES), lengths
@@ -158,7 +175,7 @@ def sweep(
     posed = [_pose(source, start, hidden) for source in _listed("channels", channels)]
 
     with nullcontext() if out is None else SweepFile(out) as file:
-        plan = _Plan(file.rows if file else [])
+        plan = _Plan(file.rows if file else [], max_uses)
         for name, problem in posed:
             solved = solver_for(problem, work_limit=work_limit)
             place = name, solved.channel.fingerprint, printable(solved.first_state or "")
@@ -189,8 +206,8 @@ def sweep(
 class _Plan:
     """Sorts the points into those that have a saved row, those that cannot run, and the jobs."""
 
-    def __init__(self, saved: list[SweepRow]) -> None:
-        self._saved = saved
+    def __init__(self, saved: list[SweepRow], max_uses: int | None) -> None:
+        self._saved, self._max_uses = saved, max_uses
         self.points: dict[Point, None] = {}  # a set that keeps the order of the grid
         self.rows: dict[Point, SweepRow] = {}
         self.failures: dict[Point, str] = {}
@@ -200,21 +217,33 @@ class _Plan:
         """Take the points of one channel. Its capacity is worked out here, once for them all."""
         new = dict.fromkeys(point for point in points if point not in self.points)
         self.points |= new
-        try:
-            question = _question(points[0], solved)
-        except ZeroErrorError as refusal:
-            self.failures |= dict.fromkeys(new, str(refusal))
+        possible = [point for point in new if self._is_possible(point, solved)]
+        if not possible:
             return
+        question = _question(points[0], solved)
         _warn_about(question, self._saved)
-        reusable = {row.point: row for row in self._saved if question.covers(row)}
-        for point in new:
+        reusable = {
+            row.point: row
+            for row in self._saved
+            if question.covers(row) and row.use_limit == self._max_uses
+        }
+        for point in possible:
             if row := reusable.get(point):
                 # A row from before version 0.3 is told the problem that it was found to answer.
                 known = question._replace(capacity=row.capacity)
                 self.rows[point] = row if row.problem else row._replace(**known._asdict())
             else:
-                job = self.jobs.setdefault(point._replace(nature=""), Job([], solved, question))
-                job.points.append(point)
+                empty = Job([], solved, question, self._max_uses)
+                self.jobs.setdefault(point._replace(nature=""), empty).points.append(point)
+
+    def _is_possible(self, point: Point, solved: Solved) -> bool:
+        """Whether a point's code exists and has a capacity to go by. If not, keep the reason."""
+        try:
+            KINDS[point.code].require_possible(solved)
+            solved.capacity_for_codes()
+        except ZeroErrorError as refusal:
+            self.failures[point] = str(refusal)
+        return point not in self.failures
 
 
 def _pose(source: AnyChannel | PathLike, start: object, hidden: bool) -> tuple[str, Problem]:
@@ -227,8 +256,7 @@ def _pose(source: AnyChannel | PathLike, start: object, hidden: bool) -> tuple[s
 
 
 def _question(point: Point, solved: Solved) -> Question:
-    """Find the capacity that a point's rate is compared with. It is refused if there is no code."""
-    solved.require_positive()
+    """Find the capacity that a point's rate is compared with."""
     found = solved.capacity_for_codes()
     middle, problem = (found.lower + found.upper) / 2, found.problem.description
     work_limit = found.work_limit and min(found.work_limit, 2**64 - 1)  # the most a cell holds

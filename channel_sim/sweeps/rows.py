@@ -64,7 +64,7 @@ class _Items(NamedTuple):
 class SweepRow(_Items):
     """One measured point: a row of a sweep's file.
 
-    It is a named tuple. The last four attributes below are not among its items, and are None in a
+    It is a named tuple. The attributes from `problem` on are not among its items, and are None in a
     row that was saved before version 0.3.
 
     Attributes:
@@ -76,6 +76,9 @@ class SweepRow(_Items):
         capacity_lower: A proved lower bound on it.
         capacity_upper: A proved upper bound.
         work_limit: The work that the search for those bounds was allowed, if it has a limit.
+        ordinary_capacity: For a code with no deadline, the capacity that `mean_rate` approaches.
+        gave_up: How many of the trials reached the limit on uses. If any did, the rates are 0.
+        use_limit: That limit, if one was given.
 
     Example:
         >>> [row] = ze.sweep(["cycle:q=4"], [8], natures=["random"]).rows
@@ -87,6 +90,9 @@ class SweepRow(_Items):
     capacity_lower: float | None = None
     capacity_upper: float | None = None
     work_limit: int | None = None
+    ordinary_capacity: float | None = None
+    gave_up: int | None = None
+    use_limit: int | None = None
 
     @property
     def point(self) -> Point:

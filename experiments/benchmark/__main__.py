@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from experiments.benchmark import dna, hidden, sending, solving, starting, wide, working
+from experiments.benchmark import dna, hidden, sending, solving, starting, variable, wide, working
 from experiments.benchmark.measures import Result
 from experiments.report import markdown_table
 
@@ -16,6 +16,7 @@ PARTS = {
         *(wide.cycles, wide.random_graph),
         *(sending.simulation, sending.rate, sending.throughput, sending.files),
         *(hidden.hidden_search, hidden.hidden_simplex, hidden.hidden_stream, hidden.hidden_block),
+        *(variable.variable_rate, variable.variable_speed),
         starting.first_commands,
         *(working.loading, working.reading, working.workers),
     )

@@ -65,9 +65,15 @@ def _idle_links(uses: int) -> None:
     env.run()
 
 
-def send_bytes(code: ze.StreamCode, data: bytes, nature: str, threads: int = 2) -> ze.Transfer:
+def send_bytes(
+    code: ze.StreamCode | ze.VariableLengthCode,
+    data: bytes,
+    nature: str,
+    threads: int = 2,
+    seed: int = 0,
+) -> ze.Transfer:
     """Send data from memory to memory, and see that it arrives."""
-    sent = ze.send(code, io.BytesIO(data), io.BytesIO(), nature=nature, seed=0, threads=threads)
+    sent = ze.send(code, io.BytesIO(data), io.BytesIO(), nature=nature, seed=seed, threads=threads)
     require(sent.identical, "the data changed")
     return sent
 
@@ -91,7 +97,7 @@ def throughput(scale: float) -> Iterator[Result]:
         symbols = np.random.default_rng(0).integers(letters, size=uses, dtype=np.int32)
         times = seconds(
             *(partial(send_bytes, code, data, nature, n) for n in (2, 1) for nature in NATURES),
-            *(partial(_range_coder, symbols, model) for model in _models(letters)),
+            *(partial(_range_coder, symbols, model) for model in uniform_models(letters)),
             repeats=7,
         )
         two, one, theirs = max(times[:2]), max(times[2:4]), min(times[4:])
@@ -104,7 +110,7 @@ def throughput(scale: float) -> Iterator[Result]:
         yield Result(what, two / theirs, detail, most=0.67)
 
 
-def _models(letters: int) -> list[Any]:
+def uniform_models(letters: int) -> list[Any]:
     """Both of constriction's models for equally likely letters. The faster is the baseline."""
     import constriction
 

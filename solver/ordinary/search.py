@@ -31,6 +31,7 @@ class Components(NamedTuple):
 
     Attributes:
         states: Each state's number in the whole channel.
+        choices: Each choice's number in the whole channel.
         component: Each state's component.
         is_closed: For each component, whether no input at all leaves it.
         state_choices: The offsets of each state's choices. Only those that stay are kept.
@@ -41,6 +42,7 @@ class Components(NamedTuple):
     """
 
     states: Indices
+    choices: Offsets
     component: Offsets
     is_closed: Mask
     state_choices: Offsets
@@ -53,21 +55,29 @@ class Components(NamedTuple):
 def end_components(channel: Channel) -> Components:
     """Drop each choice that can leave its strongly connected class, until none can."""
     a, choice = channel.arrays, channel.arrays.member_choices()
-    outcome = owners(a.outcome_members)
-    source, target = a.outcome_states()[outcome], a.outcome_next[outcome]
+    source, _, _, target = a.transitions()
     labels, closed = classes(a.states, source, target)
     never_left = closed[labels]
     moves = np.argsort(choice, kind="stable")
     while (leaving := labels[source[moves]] != labels[target[moves]]).any():
         moves = moves[~np.isin(choice[moves], choice[moves[leaving]])]
         labels, _ = classes(a.states, source[moves], target[moves])
+    return gathered(channel, moves, target, labels, never_left)
 
-    _, choice_transitions = np.unique(choice[moves], return_index=True)
+
+def gathered(
+    channel: Channel, moves: Offsets, target: Indices, labels: Indices, never_left: Mask
+) -> Components:
+    """Number some transitions afresh. They come in order of choice. `labels` are the classes."""
+    a, choice = channel.arrays, channel.arrays.member_choices()
+    source, outcome = a.transitions()[0], owners(a.outcome_members)
+    choices, choice_transitions = np.unique(choice[moves], return_index=True)
     states, state_choices = np.unique(source[moves[choice_transitions]], return_index=True)
     _, samples, component = np.unique(labels[states], return_index=True, return_inverse=True)
     assert channel.probabilities is not None
     return Components(
         states=states,
+        choices=choices,
         component=component,
         is_closed=never_left[states[samples]],
         state_choices=np.append(state_choices, len(choice_transitions)),
@@ -146,6 +156,13 @@ class _Objective:
                 break
             length[worse] /= 4
         return np.asarray(trial)
+
+
+def component_rates(parts: Components, policy: Floats, h: Floats) -> Floats:
+    """An estimate of what a policy earns in each component, in nats."""
+    objective = _Objective(parts)
+    means = objective.per_state(policy * objective.gains(policy, h))
+    return objective.per_component(np.minimum, means)
 
 
 def maximise(parts: Components, target: float, progress: Progress) -> tuple[Floats, Floats]:

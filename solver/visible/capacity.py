@@ -75,6 +75,11 @@ class Capacity(ProvedCapacity):
         """Whether this capacity is above 0. Exact."""
         return self.growth is not None
 
+    @property
+    def variable_length_positive(self) -> bool | None:
+        """Whether data can go with no error if there is no deadline. None if that is undecided."""
+        return self.positive or self.positivity.disprovers.allow_a_code(self.start)
+
     @cached_property
     def part(self) -> Channel:
         """The states and inputs that the policy is for."""

@@ -18,6 +18,7 @@ import numpy as np
 from channel_model.channel import Channel, require_channel
 from channel_model.problem import Start
 from solver.results import Answers, PairGame
+from solver.variable.disprovers import Disprovers
 from solver.visible.pair_game import solve_pair_game
 from solver.visible.peeling import UNRANKED, Peeling
 from zeroerror_support.array_types import Indices, Integers
@@ -97,10 +98,17 @@ class Positivity(PairGame):
             return []
         return [self.channel.states[s] for s in np.flatnonzero(self.peeling.ranks == UNRANKED)]
 
+    @cached_property
+    def disprovers(self) -> Disprovers:
+        """What decides whether there is a code with no deadline."""
+        return Disprovers(self.channel)
+
     def why_zero(self, start: str | None = None) -> str:
         """The reason, for a person, that the capacity is zero: from a start, or from the worst."""
         confusing = list_states(self.confusing_states)
         reason = f"Nature can keep two messages confused for ever in {confusing}"
+        if self.disprovers.allow_a_code(start):
+            reason += "; with no deadline, `--code variable` can still send data with no error"
         if not self.positive_starts:
             return f"the zero-error capacity is 0: {reason}"
         which = "the worst start" if start is None else f"state {start!r}"

@@ -277,7 +277,7 @@ def test_what_is_unclear_is_refused(typed, form, read_as, cause):
     [
         (pd.DataFrame(COUNTS[:3]).to_csv(header=False), "give --index"),
         (text(np.c_[COUNTS, COUNTS.sum(1)]), "may hold totals"),
-        ("0,1\n1,0\n1,1", "if it is labels"),
+        ("0,1\n1,1\n1,0", "if it is labels"),
         (text(COUNTS, ",").replace("30", ""), "other zeros are written out"),
         ("0.7 0.3 5.551115123125783e-17\n0 0 1", "5.55e-17 .*residue"),
     ],

@@ -106,7 +106,8 @@ def test_the_stored_sweep_with_problems_opens_whole():
     path = FIXTURES / "v3/sweep.csv"
     cells = [line[:-1] for line in csv.reader(path.read_text().splitlines())][1:]
     rows = ze.read_sweep(path)
-    assert [["" if cell is None else str(cell) for cell in columns(row)] for row in rows] == cells
+    whole = [[*columns(row), row.ordinary_capacity, row.gave_up, row.use_limit] for row in rows]
+    assert [["" if cell is None else str(cell) for cell in row] for row in whole] == cells
     assert sum(bool(question.open_bounds) for question in by_question(rows)) == 1
 
 

@@ -10,16 +10,19 @@ import typer
 
 from channel_model.problem import Problem
 from codec.interface import Code
-from codec.kinds import BYTE_KINDS, KINDS, kind_for
+from codec.kinds import BLOCK_KINDS, BYTE_KINDS, KINDS, kind_for
+from codec.variable.code import VariableLengthCode
 from solver.solved import solver_for
-from zeroerror.cli import activity, options
+from zeroerror.cli import activity, options, screen
 from zeroerror.cli.outputs import output_option
 from zeroerror.storage import is_saved_code, load_code
 from zeroerror_support.errors import ZeroErrorError
 
 if TYPE_CHECKING:
     ByteCodeName = str
+    RunCodeName = str
 else:
+    RunCodeName = StrEnum("RunCodeName", [*BLOCK_KINDS, VariableLengthCode.kind])
     ByteCodeName = StrEnum("ByteCodeName", list(BYTE_KINDS))
 
 ChannelOrCode = Annotated[
@@ -29,10 +32,14 @@ ChannelOrCode = Annotated[
     ),
 ]
 ByteCodeOption = Annotated[ByteCodeName, typer.Option("--code", help="Which code.")]
+RunCodeOption = Annotated[RunCodeName, typer.Option("--code", help="Which code.")]
 SaveCode = Annotated[Path | None, output_option(help="Save the code, to give in place of CHANNEL.")]
 MaxUses = Annotated[
     int | None,
-    typer.Option(metavar="N", help="Give up after this many uses. [default: the code's bound]"),
+    typer.Option(
+        metavar="N",
+        help="Give up after this many uses. [default: the code's bound, or ten times its mean]",
+    ),
 ]
 
 _FOR_BUILDING = {"steps", "start", "code_name", "work_limit"}
@@ -56,11 +63,18 @@ def chosen_code(
         _refuse_contradictions(context, code, source)
         return code
     problem = reader.problem(source, start)
-    solved, progress = (
-        solver_for(problem, work_limit=work_limit),
-        activity.begin("Building the code"),
-    )
-    return KINDS[kind_for(name, problem)].build(solved, steps(problem), progress)
+    solved = solver_for(problem, work_limit=work_limit)
+    kind = KINDS[kind_for(name, problem)]
+    code = kind.build(solved, steps(problem), activity.begin("Building the code"))
+    if code.note:
+        screen.warn(f"note: {code.note}")
+    return code
+
+
+def is_given(context: typer.Context, name: str) -> bool:
+    """Whether the user typed an option, and did not leave it at its default."""
+    origin = context.get_parameter_source(name)
+    return origin is not None and origin.name != "DEFAULT"
 
 
 def _refuse_contradictions(context: typer.Context, code: Code[Any], source: str) -> None:
@@ -70,8 +84,7 @@ def _refuse_contradictions(context: typer.Context, code: Code[Any], source: str)
     shaping = _FOR_BUILDING.union(inspect.signature(options.Reader).parameters)
     for option in context.command.params:
         name, flag = str(option.name), option.opts[0]
-        origin = context.get_parameter_source(name)
-        if name not in shaping or origin is None or origin.name == "DEFAULT":
+        if name not in shaping or not is_given(context, name):
             continue
         given = context.params[name]
         if name not in saved:

@@ -9,9 +9,10 @@ import zeroerror as ze
 from zeroerror.cli import activity, codes, options, screen
 from zeroerror.cli.options import NatureName
 from zeroerror.cli.outputs import output_option
-from zeroerror_support.errors import quoted
-from zeroerror_support.numerals import parse_whole
 from zeroerror_support.outputs import refuse_overwrite
+
+_VARIABLE_STEPS = 10_000
+"""In 20 uses a variable-length code would do nothing but end."""
 
 
 @options.with_reader
@@ -21,9 +22,9 @@ def run(
     steps: options.Steps = 20,
     start: options.Start = None,
     message: Annotated[
-        str | None, typer.Option(metavar="M", help="The message, from 0. [default: random]")
+        str | None, typer.Option(metavar="M", help="A number from 0, or text for --code variable.")
     ] = None,
-    code_name: options.CodeOption = "paper",
+    code_name: codes.RunCodeOption = "paper",
     nature: options.NatureOption = NatureName.random,
     script: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Replay these outcomes instead of Nature.")
@@ -44,10 +45,8 @@ def run(
 ) -> None:
     """Send a message through the channel in a simulation."""
     refuse_overwrite([channel, script], [trace, save_code])
-    try:
-        number = None if message is None else parse_whole(message.strip())
-    except ValueError:
-        raise ze.ZeroErrorError(f"message must be a whole number, not {quoted(message)}") from None
+    if code_name == ze.VariableLengthCode.kind and not codes.is_given(context, "steps"):
+        steps = _VARIABLE_STEPS
     outcomes = None if script is None else ze.read_script(script)
     code = codes.chosen_code(
         context,
@@ -61,7 +60,7 @@ def run(
     result = ze.run(
         code,
         trials=trials,
-        message=number,
+        message=None if message is None else code.typed_message(message),
         nature=nature.value if outcomes is None else outcomes,
         seed=seed,
         forward_delay=forward_delay,

@@ -13,7 +13,7 @@ import zeroerror as ze
 from channel_model.hidden import AnyChannel
 from channel_model.problem import Problem
 from codec.kinds import KINDS
-from zeroerror.cli import activity, options, screen
+from zeroerror.cli import activity, codes, options, screen
 from zeroerror.cli.outputs import named_file
 from zeroerror_support.errors import quoted
 
@@ -39,6 +39,7 @@ def sweep(
     seed: Annotated[int, typer.Option(metavar="K", help="Each point's seed comes from it.")] = 0,
     start: options.Start = None,
     work_limit: options.WorkLimit = None,
+    max_uses: codes.MaxUses = None,
     workers: Annotated[
         int | None, typer.Option(metavar="N", help="Local processes. [default: one a core]")
     ] = None,
@@ -69,6 +70,7 @@ def sweep(
             seed=seed,
             start=start,
             work_limit=work_limit,
+            max_uses=max_uses,
             out=out,
             workers=workers,
             scheduler=scheduler,
@@ -81,7 +83,7 @@ def sweep(
     for (name, reason), count in causes.items():
         screen.warn(f"failed: {count} point{'s' * (count > 1)} of {name}: {reason}")
     screen.print_result(result, as_json, {"Saved": out})
-    raise typer.Exit(1 if result.errors or result.failures else 0)
+    raise typer.Exit(1 if result.errors or result.failures or result.gave_up else 0)
 
 
 def _named(problem: Problem, source: str) -> AnyChannel:

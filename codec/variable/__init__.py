@@ -1,0 +1,4 @@
+"""The variable-length code: never wrong, with no deadline, at the ordinary capacity.
+
+Read `stack.py` for how the data goes, `schedule.py` for how a frame ends, and then `ends.py`.
+"""

@@ -71,6 +71,7 @@ class Notes(TypedDict, total=False):
     name: str
     reading: str | None
     is_constraint: bool
+    is_graph: bool
 
 
 class Channel:
@@ -111,6 +112,8 @@ class Channel:
     probabilities: Probabilities | None
     reading: str | None = None
     is_constraint: bool = False
+    is_graph: bool = False
+    """Whether it was made from a confusability graph, whose owner may want no feedback."""
     _views: dict[int, StateView]
 
     def __init__(self, rows: Iterable[Sequence[object]], name: str = "") -> None:
@@ -153,7 +156,7 @@ class Channel:
         vars(self).update(parts._asdict(), name=str(name), _views={})
 
     def annotated(self, **notes: Unpack[Notes]) -> Self:
-        """An equal channel with another `name`, `reading` or `is_constraint`."""
+        """An equal channel with other notes."""
         twin = copy.copy(self)
         vars(twin).update(notes)
         return twin

@@ -1,8 +1,9 @@
 """The question that is asked of a channel: which of its capacities is meant.
 
-A channel has several zero-error capacities. They differ in what the ends hear, and in which state
-the channel starts. `pose` settles both from the channel and the user's options, once, and refuses
-what does not combine. Everything after it reads the `Problem`, and never the options.
+A channel has several zero-error capacities. They differ in what the ends hear, in which state the
+channel starts, and in how soon the feedback comes. `pose` settles all three from the channel and
+the user's options, once, and refuses what does not combine. Everything after it reads the
+`Problem`, and never the options.
 """
 
 from dataclasses import dataclass
@@ -10,6 +11,8 @@ from enum import StrEnum
 
 from channel_model.channel import Channel
 from channel_model.hidden import AnyChannel, HiddenChannel, in_view, outputs_show_state
+from zeroerror_support import limits
+from zeroerror_support.arguments import whole_number
 from zeroerror_support.documents import Document
 from zeroerror_support.errors import ZeroErrorError, quoted
 from zeroerror_support.text import Fields
@@ -39,12 +42,14 @@ class Problem:
         is_hidden: Whether the ends hear the outputs alone, and not the states with them.
         start: Which first state is meant.
         known_state: That state's label if the start is `KNOWN`, and otherwise None.
+        lag: By how many uses the feedback is late. It is 0 in the paper, and None if there is none.
     """
 
     channel: Channel
     is_hidden: bool
     start: Start
     known_state: str | None = None
+    lag: int | None = 0
 
     @property
     def public_channel(self) -> AnyChannel:
@@ -70,7 +75,25 @@ class Problem:
         >>> pose(ze.load("ising")).description
         'state hidden, unknown start'
         """
-        return f"state {'hidden' if self.is_hidden else 'seen'}, {self.start} start"
+        lag = "" if self.lag == 0 else ", no feedback" if self.lag is None else f", lag {self.lag}"
+        return f"state {'hidden' if self.is_hidden else 'seen'}, {self.start} start{lag}"
+
+    @property
+    def feedback(self) -> str | None:
+        """When the feedback comes, for a person. None if it is the paper's, after every use."""
+        if self.lag is None:
+            return "none"
+        return f"{self.lag} use{'s' * (self.lag > 1)} late" if self.lag else None
+
+    def require_prompt(self, needed_by: str) -> None:
+        """Refuse late feedback or none, on behalf of what is only for the paper's."""
+        if self.lag != 0:
+            raise self.not_prompt(needed_by)
+
+    def not_prompt(self, needed_by: str) -> ZeroErrorError:
+        """That refusal."""
+        flag = "--no-feedback" if self.lag is None else "--lag"
+        return ZeroErrorError(f"{needed_by} needs feedback after every use: leave out {flag}")
 
     def require_seen(self, needed_by: str) -> None:
         """Refuse a hidden state, on behalf of the option or the function that cannot take one."""
@@ -93,17 +116,23 @@ class Problem:
         """The lines that open a result. `first_state` is where its code or its bounds start."""
         says_where = first_state is not None and not self.is_hidden  # or else "Assumes" says it
         origin = f", from state {first_state}" if says_where else ""
-        return {"Channel": self.channel.title + origin, "Assumes": self.assumption}
+        title = self.channel.title + origin
+        return {"Channel": title, "Assumes": self.assumption, "Feedback": self.feedback}
 
     def full_fields(self, first_state: str | None = None) -> Fields:
         """The same, with what was read. A proof is of no use if the channel was misread."""
         read = {"Sizes": self.channel.sizes, "Reading": self.channel.reading}
-        return {"Channel": None, **read, **self.fields(first_state)}
+        fields = {"Channel": None, **read, **self.fields(first_state)}
+        if self.channel.is_graph and self.lag == 0:
+            fields["Feedback"] = "after every use; --no-feedback gives the graph's Shannon capacity"
+        return fields
 
     def as_json(self) -> Document:
         """The keys that the JSON of every result has."""
         return {
             "hidden": self.is_hidden,
+            "feedback": self.lag is not None,
+            "lag": self.lag,
             "assumes": self.assumption,
             "reading": self.channel.reading,
         }
@@ -114,6 +143,8 @@ def pose(
     *,
     start: object = None,
     hidden: bool | None = None,
+    lag: int | None = None,
+    feedback: bool = True,
     for_every_start: bool = False,
 ) -> Problem:
     """Turn a channel and a user's options into a problem.
@@ -127,13 +158,15 @@ def pose(
         channel: The channel.
         start: The first state, if both ends know it.
         hidden: Whether to hide the state or to show it. By default, as the channel has it.
+        lag: By how many uses the feedback is late, if the user said.
+        feedback: Whether there is any feedback.
         for_every_start: Whether the answer lists every start of a seen state, as W does, so that
             it is a mistake to give one.
 
     >>> pose(ze.load("example2")).start, pose(ze.load("ising")).start
     (<Start.WORST: 'worst'>, <Start.UNKNOWN: 'unknown'>)
     """
-    transitions = in_view(channel)
+    transitions, lag = in_view(channel), _settled_lag(lag, feedback)
     if hidden is None:
         hidden = isinstance(channel, HiddenChannel)
     if for_every_start and start is not None and not hidden:
@@ -142,7 +175,19 @@ def pose(
         start = channel.start
     if start is not None:
         label = transitions.states[transitions.index(start)]
-        return Problem(transitions, hidden, Start.KNOWN, label)
+        return Problem(transitions, hidden, Start.KNOWN, label, lag)
     if hidden:
-        return Problem(transitions, True, Start.UNKNOWN)
-    return Problem(transitions, False, Start.BEST if transitions.is_constraint else Start.WORST)
+        return Problem(transitions, True, Start.UNKNOWN, lag=lag)
+    meant = Start.BEST if transitions.is_constraint else Start.WORST
+    return Problem(transitions, False, meant, lag=lag)
+
+
+def _settled_lag(lag: int | None, feedback: bool) -> int | None:
+    """The `lag` of a problem, from the two options that speak of feedback."""
+    if not isinstance(feedback, bool):
+        raise ZeroErrorError(f"feedback must be True or False, not {quoted(feedback)}")
+    if lag is None:
+        return 0 if feedback else None
+    if not feedback:
+        raise ZeroErrorError("--lag and --no-feedback contradict each other: give one")
+    return whole_number("the lag", lag, 0, limits.STEPS.most)

@@ -5,6 +5,7 @@ transmitter ──forward──▶ Nature ──arrivals──▶ receiver
      └─────────────────feedback──────────────────┘
 """
 
+import math
 from collections.abc import Callable, Generator
 from typing import Any, NamedTuple, cast
 
@@ -70,12 +71,20 @@ def transmitter(
 
 
 def nature(
-    code: Code[Any], responder: Responder, forward: Link, arrivals: simpy.Store, log: Log
+    code: Code[Any],
+    responder: Responder,
+    forward: Link,
+    arrivals: simpy.Store,
+    log: Log,
+    listener: simpy.Process,
 ) -> Process:
-    """Hold the channel's state, answer each input, and pass on the part that is heard."""
+    """Hold the channel's state, answer each input, and pass on the part that is heard.
+
+    Inputs that are still under way when the receiver has finished are not answered.
+    """
     input = yield forward.receive()
     state = responder.start(input)
-    while True:
+    while listener.is_alive:
         output, next_state = responder.answer(state, input)
         log.nature.append((forward.env.now, state, input, output, next_state))
         # Waiting for the put lets the receiver go first if the next input is already there.
@@ -84,13 +93,18 @@ def nature(
 
 
 def receiver(
-    decoder: End, arrivals: simpy.Store, feedback: Link, log: Log, report: Callable[[int], None]
+    decoder: End,
+    arrivals: simpy.Store,
+    feedback: Link | None,
+    log: Log,
+    report: Callable[[int], None],
 ) -> Process:
-    """Take in what is heard of each use, and feed it back."""
+    """Take in what is heard of each use, and feed it back if there is a way back."""
     while not decoder.done:
         phase, heard = decoder.phase, (yield arrivals.get())
         decoder.hear(heard)
-        feedback.send(heard)
+        if feedback:
+            feedback.send(heard)
         log.receiver.append((phase, decoder.candidates))
         if not len(log.receiver) % _USES_A_REPORT:
             report(len(log.receiver))
@@ -114,12 +128,12 @@ def simulate(
     env, log = simpy.Environment(), Log([], [])
     forward, feedback = Link(env, "forward", forward_delay), Link(env, "feedback", feedback_delay)
     arrivals = simpy.Store(env)
-    for process in (
-        transmitter(encoder, code.lag, max_uses, forward, feedback),
-        nature(code, responder, forward, arrivals, log),
-        receiver(decoder, arrivals, feedback, log, report),
-    ):
-        env.process(process).callbacks.append(_raise_if_failed)
+    way_back = None if code.lag == math.inf else feedback
+    sending = env.process(transmitter(encoder, code.lag, max_uses, forward, feedback))
+    listening = env.process(receiver(decoder, arrivals, way_back, log, report))
+    answering = env.process(nature(code, responder, forward, arrivals, log, listening))
+    for process in sending, listening, answering:
+        process.callbacks.append(_raise_if_failed)
     env.run()
     return float(env.now), log
 

@@ -78,8 +78,8 @@ class End(ABC):
 
     def __copy__(self) -> Self:
         twin = object.__new__(type(self))
-        for name, value in vars(self).items():  # these two types are all that an end changes
-            setattr(twin, name, copy(value) if isinstance(value, list | bytearray) else value)
+        for name, value in vars(self).items():  # these types are all that an end changes
+            setattr(twin, name, copy(value) if isinstance(value, list | bytearray | End) else value)
         return twin
 
 
@@ -316,10 +316,6 @@ class BlockCode(Code[int], Generic[OwnPosition]):
         """
 
     @abstractmethod
-    def deal(self, position: OwnPosition) -> Deal:
-        """Which ranks send which input, and which of them survive each of the `moves`."""
-
-    @abstractmethod
     def script(self, inputs: Sequence[str], heard: Sequence[Heard]) -> list[tuple[str, str]]:
         """Outcomes by which Nature can answer these inputs, so that this is what is heard."""
 
@@ -372,6 +368,14 @@ class BlockCode(Code[int], Generic[OwnPosition]):
             f"<{type(self).__name__} {self.channel.title!r} steps={self.steps} "
             f"start={self.start!r} messages={brief(self.messages)}>"
         )
+
+
+class DealingCode(BlockCode[OwnPosition]):
+    """A block code that deals its candidates in rank order, so that a page can play it."""
+
+    @abstractmethod
+    def deal(self, position: OwnPosition) -> Deal:
+        """Which ranks send which input, and which of them survive each of the `moves`."""
 
 
 def require_code(code: object) -> Code[Any]:

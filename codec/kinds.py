@@ -3,9 +3,11 @@
 from typing import Any
 
 from channel_model.problem import Problem
+from codec.feedback.forward import ForwardCode
+from codec.feedback.late import LateCode
 from codec.frames import ByteCode
 from codec.hidden.block import HiddenCode
-from codec.interface import BlockCode, Code
+from codec.interface import Code, DealingCode
 from codec.stream import StreamCode
 from codec.variable.code import VariableLengthCode
 from codec.visible.block import OptimalCode, PaperCode
@@ -14,16 +16,21 @@ _CODES: tuple[type[Code[Any]], ...] = (
     PaperCode,
     OptimalCode,
     HiddenCode,
+    LateCode,
+    ForwardCode,
     StreamCode,
     VariableLengthCode,
 )
 
 KINDS = {code.kind: code for code in _CODES}
-BLOCK_KINDS = {name: code for name, code in KINDS.items() if issubclass(code, BlockCode)}
+DEALING_KINDS = {name: code for name, code in KINDS.items() if issubclass(code, DealingCode)}
 BYTE_KINDS = {name: code for name, code in KINDS.items() if issubclass(code, ByteCode)}
 
 
 def kind_for(name: str, problem: Problem) -> str:
-    """The kind that a name means for a problem. The hidden code is the paper's, extended."""
-    is_extended = name == PaperCode.kind and problem.is_hidden
-    return HiddenCode.kind if is_extended else name
+    """The kind that a name means for a problem. The paper's stands for each one's block code."""
+    if name != PaperCode.kind:
+        return name
+    if problem.lag != 0:
+        return ForwardCode.kind if problem.lag is None else LateCode.kind
+    return HiddenCode.kind if problem.is_hidden else name

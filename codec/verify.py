@@ -72,6 +72,7 @@ class Verification:
         code = require_block_code(self.code, "summary")
         fields: Fields = {
             "Assumes": code.solved.problem.assumption,
+            "Feedback": code.solved.problem.feedback,
             "Code": f"{code.kind}, n = {code.steps}, {brief(code.messages)} messages",
         }
         if self.fault:

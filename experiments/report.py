@@ -50,9 +50,11 @@ class Report:
         self.write(markdown_table(header, rows))
 
     @contextmanager
-    def figure(self, name: str, caption: str, rows: int = 1, columns: int = 1) -> Iterator[Any]:
+    def figure(
+        self, name: str, caption: str, rows: int = 1, columns: int = 1, height: float = 3.7
+    ) -> Iterator[Any]:
         """Add a figure, giving a flat array of its axes."""
-        figure = Figure(figsize=(5.2 * columns, 3.7 * rows), layout="constrained")
+        figure = Figure(figsize=(5.2 * columns, height * rows), layout="constrained")
         yield figure.subplots(rows, columns, squeeze=False).ravel()
         figure.savefig(self.folder / "figures" / f"{name}.png", dpi=110)
         self.write(f"![{caption}](figures/{name}.png)")

@@ -1,15 +1,17 @@
 """Checking a certificate: open it, and compare what it claims with what its evidence proves."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 from channel_model.hidden import AnyChannel, HiddenChannel
 from channel_model.problem import Problem, Start, pose
 from solver.evidence import require
+from solver.feedback import checker as feedback_checker
 from solver.hidden import checker as hidden_checker
 from solver.logarithms import Bounds
 from solver.visible import checker, start_checker
 from zeroerror_support import limits
-from zeroerror_support.arguments import is_real
+from zeroerror_support.arguments import is_real, whole_number
 from zeroerror_support.documents import (
     Document,
     collector_paused,
@@ -44,6 +46,11 @@ class Verdict(_Findings):
     best_start: bool = False
     """Whether that start is proved to be the best, so that the upper bound holds for all."""
 
+    @property
+    def lag(self) -> int | None:
+        """By how many uses the certificate's feedback is late, or None if it has none."""
+        return self.problem.lag
+
     def __bool__(self) -> bool:
         return self.valid
 
@@ -64,7 +71,8 @@ class Verdict(_Findings):
         proved = f"it proves {between(self.lower, 'C₀', self.upper, 10)}"
         if self.start is not None:
             proved += f", from state {self.start}" + ", the best start" * self.best_start
-        return Summary({"Valid": proved, "Note": self.note, "Assumes": self.problem.assumption})
+        scope = {"Assumes": self.problem.assumption, "Feedback": self.problem.feedback}
+        return Summary({"Valid": proved, "Note": self.note, **scope})
 
     def as_json(self) -> Document:
         """The same as JSON data."""
@@ -85,6 +93,7 @@ def check(
     Returns:
         `valid`, with the bounds `lower` and `upper` that it proves, or else the `reason`. If they
         are for one start, `start` names it, and `best_start` says whether it is proved the best.
+        `lag` is the certificate's own: 0 for the paper's feedback, and None for none.
 
     Source:
         docs/theory.md and docs/hidden.md list the inequalities, and why they are a proof.
@@ -112,6 +121,7 @@ def check_against(
         with well_formed("the certificate"):
             if claim is certificate:  # what was read from a file is JSON data already
                 _require_json_data(claim)
+            problem = replace(problem, lag=_lag_of(claim))
             lower, upper = _proved_bounds(problem, claim, progress)
             require(lower <= upper, "its bounds contradict each other")
             require(is_real(claim["lower"]) and claim["lower"] <= lower, "lower is not proved")
@@ -122,7 +132,10 @@ def check_against(
         verdict = Verdict(True, lower, upper)
         verdict.start = claim.get("start")
         is_from_a_seen_start = verdict.start is not None and not problem.is_hidden
-        verdict.best_start = is_from_a_seen_start and bool(claim["best_start"])
+        if problem.lag == 0:
+            verdict.best_start = is_from_a_seen_start and bool(claim["best_start"])
+        else:
+            verdict.best_start = problem.start is Start.BEST and verdict.start is None
     verdict.problem = problem
     return verdict
 
@@ -143,6 +156,8 @@ def _proved_bounds(problem: Problem, claim: Document, progress: Progress) -> Bou
     With the state seen and no start asked for, any start is taken, and the verdict names it.
     """
     channel, asked = problem.channel, problem.known_state
+    if problem.lag != 0:
+        return _bounds_without_prompt_feedback(problem, claim, progress)
     if problem.is_hidden:
         require(claim.get("hidden"), "it assumes that the receiver sees the state, which is hidden")
         start = claim["start"]
@@ -156,3 +171,33 @@ def _proved_bounds(problem: Problem, claim: Document, progress: Progress) -> Bou
     is_constraint = problem.start is Start.BEST
     require(not is_constraint, "it is for the worst start, and a constraint goes by its best")
     return checker.proved_bounds(channel, claim, progress)
+
+
+def _lag_of(claim: Document) -> int | None:
+    """A certificate names its own feedback. One that says nothing of it is for the paper's."""
+    lag = claim.get("lag", 0)
+    return None if lag is None else whole_number("its lag", lag)
+
+
+def _bounds_without_prompt_feedback(
+    problem: Problem, claim: Document, progress: Progress
+) -> Bounds:
+    """Check the certificate inside, which must be for the very same problem but a shorter lag."""
+    start, inner = claim["start"], claim["sooner"]
+    fault = "it assumes that the state is seen" if problem.is_hidden else "it needs --hidden"
+    require(claim["hidden"] is problem.is_hidden, fault)
+    may_name_any = problem.known_state is None and not problem.is_hidden
+    require(may_name_any or start == problem.known_state, f"it is for the start {quoted(start)}")
+    if start is not None:
+        require(start in problem.channel.states, "its start is not this channel's")
+        problem = replace(problem, start=Start.KNOWN, known_state=start)
+
+    inner_lag = _lag_of(inner)
+    is_sooner = inner_lag is not None and (problem.lag is None or inner_lag < problem.lag)
+    require(is_sooner, "the feedback of the certificate inside it is no sooner")
+    if problem.start is Start.BEST and inner_lag == 0:
+        require(inner.get("best_start"), "the certificate inside it is not for the best start")
+    else:
+        require(inner.get("start") == start, "the certificate inside it is for another start")
+    sooner = _proved_bounds(replace(problem, lag=inner_lag), inner, progress)
+    return feedback_checker.proved_bounds(problem, claim, sooner, progress)

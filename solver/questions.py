@@ -1,10 +1,12 @@
 """The three questions that can be asked of a channel, whether its state is seen or hidden."""
 
-from typing import overload
+from collections.abc import Iterable, Sequence
+from typing import Literal, overload
 
 from channel_model.channel import Channel
 from channel_model.hidden import AnyChannel, HiddenChannel
 from channel_model.problem import pose
+from solver.feedback.capacity import FeedbackCapacity
 from solver.hidden.capacity import HiddenCapacity
 from solver.hidden.positivity import HiddenPositivity
 from solver.hidden.solution import HiddenSolution
@@ -107,11 +109,37 @@ def capacity(
     work_limit: int | None = ...,
     progress: Progress | None = ...,
 ) -> HiddenCapacity: ...
+@overload
+def capacity(
+    channel: AnyChannel,
+    tolerance: float | None = ...,
+    *,
+    start: object = ...,
+    feedback: Literal[False],
+    steps: int | None = ...,
+    words: Iterable[Sequence[object]] | None = ...,
+    work_limit: int | None = ...,
+    progress: Progress | None = ...,
+) -> FeedbackCapacity: ...
+@overload
+def capacity(
+    channel: AnyChannel,
+    tolerance: float | None = ...,
+    *,
+    start: object = ...,
+    lag: int,
+    work_limit: int | None = ...,
+    progress: Progress | None = ...,
+) -> FeedbackCapacity | Capacity | HiddenCapacity: ...
 def capacity(
     channel: AnyChannel,
     tolerance: float | None = None,
     *,
     start: object = None,
+    lag: int | None = None,
+    feedback: bool = True,
+    steps: int | None = None,
+    words: Iterable[Sequence[object]] | None = None,
     work_limit: int | None = None,
     progress: Progress | None = None,
 ) -> ProvedCapacity:
@@ -122,12 +150,17 @@ def capacity(
 
     Args:
         channel: The channel.
-        tolerance: How close the bounds should come, in bits per use. By default 1e-9, or 1e-6 for
-            a hidden state. About 1e-13 is the finest.
+        tolerance: How close the bounds should come, in bits per use. By default 1e-9, or 1e-6 where
+            there is a search. About 1e-13 is the finest.
         start: The first state, known to both ends. By default C₀ is for the worst one, or for the
             best one of a constraint.
-        work_limit: For a hidden state, the most work for the search. The default takes about a
-            minute at most, and more can tighten open bounds.
+        lag: By how many uses the feedback is late. By default it comes after every use.
+        feedback: False for no feedback at all. The bounds are then often open, with no warning.
+        steps: With no feedback, the only length of words to search.
+        words: With no feedback, your own list to check in place of the search. Two that can be
+            confused are named in the error.
+        work_limit: For a hidden state, a lag or no feedback, the most work for each search. The
+            default takes about a minute at most, and more can tighten open bounds.
         progress: Called with (done, total) as the bounds close.
 
     Returns:
@@ -144,7 +177,10 @@ def capacity(
         >>> round(ze.capacity(ze.load("ising")).lower, 5)
         0.5
     """
-    solved = solver_for(pose(channel, start=start), tolerance=tolerance, work_limit=work_limit)
+    problem = pose(channel, start=start, lag=lag, feedback=feedback)
+    solved = solver_for(
+        problem, tolerance=tolerance, work_limit=work_limit, length=steps, words=words
+    )
     result = solved.capacity(progress)
     result.warn_if_open()
     return result

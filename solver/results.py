@@ -1,4 +1,4 @@
-"""What results of one kind have in common, whatever the problem.
+"""What results of one kind have in common, whatever the problem, and the `Solved` that gives them.
 
 Each result knows its `Problem`. It gives its own `summary` for a person, and its own `as_json`. A
 member that has no meaning for some problem is still there, and is None.
@@ -8,7 +8,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 from channel_model.hidden import AnyChannel
 from channel_model.problem import Problem, pose
@@ -17,7 +17,8 @@ from zeroerror_support.documents import Document, write_document
 from zeroerror_support.errors import ZeroErrorError, warn
 from zeroerror_support.files import PathLike
 from zeroerror_support.numerals import between
-from zeroerror_support.text import Fields, Summary, Table, list_labels, list_states
+from zeroerror_support.progress import Progress
+from zeroerror_support.text import Fields, Result, Summary, Table, list_labels, list_states
 
 POSITIVE = "the zero-error capacity is positive"
 
@@ -279,6 +280,47 @@ class ProvedCapacity(ABC):
 
     def _repr_html_(self) -> str:
         return self.table().html(repr(self))
+
+
+class Solved(Protocol):
+    """The answers to one problem."""
+
+    problem: Problem
+    work_limit: int | None
+
+    @property
+    def channel(self) -> AnyChannel:
+        """The channel, in the form that results and codes hold it."""
+
+    @property
+    def game(self) -> PairGame:
+        """The pair game."""
+
+    def capacity(self, progress: Progress | None = None) -> ProvedCapacity:
+        """The capacity that the problem asks for."""
+
+    def solution(self, steps: int, progress: Progress | None = None) -> Result:
+        """How many messages fit in each number of uses up to `steps`."""
+
+    @property
+    def first_state(self) -> str | None:
+        """The state from which a code starts, or None if the ends do not know it."""
+
+    def require_positive(self) -> None:
+        """Refuse a problem for which no code can be built, and say why."""
+
+    def capacity_for_codes(self, progress: Progress | None = None) -> ProvedCapacity:
+        """The capacity that a code's rate is compared with.
+
+        It is the problem's own, unless that is the worst start's 0 while the code's start carries
+        something. Then it is the capacity from the code's start.
+        """
+
+    def bounds_for_block(self, steps: int, progress: Progress | None = None) -> tuple[Bounds, str]:
+        """Proved bounds on that capacity, from the work that a block code needed anyway.
+
+        The text says what kind of bounds they are.
+        """
 
 
 def decimals_for(tolerance: float) -> int:

@@ -23,11 +23,11 @@ refuses to print an integer of over 4,300 digits unless you call `sys.set_int_ma
 
 SECTIONS = {
     "Channels": "load save Channel from_array from_graph from_function hidden HiddenChannel",
-    "Solving": "capacity Capacity HiddenCapacity check positivity Positivity solve Solution "
-    "solve_optimal OptimalSolution solve_float FloatSolution check_bellman ordinary_capacity "
-    "OrdinaryCapacity",
-    "Codes": "PaperCode OptimalCode HiddenCode StreamCode VariableLengthCode save_code load_code "
-    "verify Verification",
+    "Solving": "capacity Capacity HiddenCapacity FeedbackCapacity check positivity Positivity "
+    "solve Solution solve_optimal OptimalSolution solve_float FloatSolution check_bellman "
+    "ordinary_capacity OrdinaryCapacity",
+    "Codes": "PaperCode OptimalCode HiddenCode LateCode ForwardCode StreamCode "
+    "VariableLengthCode save_code load_code verify Verification",
     "Simulating": "transmit Transmission run Trials send Transfer decode read_script sweep Sweep "
     "SweepRow read_sweep",
     "Pictures": "report Report plot_channel plot_bounds plot_candidates plot_rate plot_gap",
@@ -40,6 +40,7 @@ MEMBERS = {
     "Capacity": "closed variable_length_positive depends_on_start certificate save_certificate "
     "minimal_polynomial closed_form policy bellman",
     "HiddenCapacity": "closed reason certificate save_certificate",
+    "FeedbackCapacity": "closed reason closed_form length theta certificate save_certificate",
     "Positivity": "positive paper_test_positive positive_states confusing_states positive_starts "
     "uses_per_bit",
     "Solution": "W V policy bounds positivity",
@@ -49,6 +50,8 @@ MEMBERS = {
     "PaperCode": "encoder decoder",
     "OptimalCode": "encoder decoder",
     "HiddenCode": "encoder decoder",
+    "LateCode": "encoder decoder",
+    "ForwardCode": "encode decode encoder decoder",
     "StreamCode": "encoder decoder guaranteed_rate most_uses",
     "VariableLengthCode": "encoder decoder",
     "Transmission": "correct gave_up uses main_uses cleanup_uses rate script save_trace",

@@ -19,12 +19,15 @@ from channel_sim.sweeps.rows import SweepRow
 from channel_sim.sweeps.storage import read_sweep
 from channel_sim.transmission import Transmission, transmit
 from channel_sim.trials import Trials, run
+from codec.feedback.forward import ForwardCode
+from codec.feedback.late import LateCode
 from codec.hidden.block import HiddenCode
 from codec.stream import StreamCode
 from codec.variable.code import VariableLengthCode
 from codec.verify import Verification, verify
 from codec.visible.block import OptimalCode, PaperCode
 from solver.check import check
+from solver.feedback.capacity import FeedbackCapacity
 from solver.hidden.capacity import HiddenCapacity
 from solver.ordinary.capacity import OrdinaryCapacity, ordinary_capacity
 from solver.questions import capacity, positivity, solve
@@ -46,10 +49,13 @@ __version__ = VERSION
 __all__ = [
     "Capacity",
     "Channel",
+    "FeedbackCapacity",
     "FloatSolution",
+    "ForwardCode",
     "HiddenCapacity",
     "HiddenChannel",
     "HiddenCode",
+    "LateCode",
     "OptimalCode",
     "OptimalSolution",
     "OrdinaryCapacity",

@@ -37,4 +37,4 @@ def graph_channel(
         f"from {origin}, with an output for each {each}"
     )
     rows = np.array([(0, node, y, 0) for y, group in enumerate(groups) for node in group])
-    return Channel.from_indices([0], nodes, range(len(groups)), rows)
+    return Channel.from_indices([0], nodes, range(len(groups)), rows).annotated(is_graph=True)

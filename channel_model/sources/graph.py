@@ -32,7 +32,7 @@ def from_graph(graph: Any, outputs: Literal["edges", "cliques"] = "edges") -> Ch
         raise ZeroErrorError("two nodes share a label")
     groups = output_groups(graph, outputs)
     rows = ((0, node, output, 0) for output, group in enumerate(groups) for node in group)
-    return Channel(rows, f"graph with an output for each {outputs[:-1]}")
+    return Channel(rows, f"graph with an output for each {outputs[:-1]}").annotated(is_graph=True)
 
 
 def output_groups(graph: Any, outputs: str) -> Iterable[Iterable[Any]]:

@@ -123,6 +123,8 @@ def sweep(
     seed: int = 0,
     start: object = None,
     hidden: bool = False,
+    lag: int | None = None,
+    feedback: bool = True,
     work_limit: int | None = None,
     max_uses: int | None = None,
     out: PathLike | None = None,
@@ -144,7 +146,9 @@ def sweep(
         seed: Each point's own seed comes from it.
         start: The first state. By default each channel's first, or unknown if it is hidden.
         hidden: Whether to hide the state of every channel, as `hidden` does.
-        work_limit: For the optimal code, and for the search of a hidden channel.
+        lag: By how many uses the feedback is late.
+        feedback: False for no feedback at all.
+        work_limit: For the optimal code, and for the searches that `capacity` makes.
         max_uses: Give up on a trial after this many uses. By default, as in `send`.
         out: A CSV file. Rows are appended as they end, and those that it has for the same
             problem and capacity are not run again.
@@ -172,7 +176,10 @@ def sweep(
         limits.WORKERS.check(whole_number("workers", workers, 1))
         if scheduler is not None:
             raise ZeroErrorError("give workers or a scheduler, not both: a cluster has its own")
-    posed = [_pose(source, start, hidden) for source in _listed("channels", channels)]
+    posed = [
+        (name, pose(channel, start=start, hidden=hidden or None, lag=lag, feedback=feedback))
+        for name, channel in (_loaded(source, start) for source in _listed("channels", channels))
+    ]
 
     with nullcontext() if out is None else SweepFile(out) as file:
         plan = _Plan(file.rows if file else [], max_uses)
@@ -246,13 +253,13 @@ class _Plan:
         return point not in self.failures
 
 
-def _pose(source: AnyChannel | PathLike, start: object, hidden: bool) -> tuple[str, Problem]:
-    """Load a channel if need be. Give its name in the rows, and its problem."""
+def _loaded(source: AnyChannel | PathLike, start: object) -> tuple[str, AnyChannel]:
+    """Load a channel if need be, see that it has the start, and give its name in the rows too."""
     channel = source if isinstance(source, AnyChannel) else load(source)
     name = printable(source.name if isinstance(source, AnyChannel) else os.path.normpath(source))
     if start is not None and find_label(start, channel.states) is None:
         raise ZeroErrorError(f"unknown state {quoted(start)}: {name} does not have it")
-    return name, pose(channel, start=start, hidden=hidden or None)
+    return name, channel
 
 
 def _question(point: Point, solved: Solved) -> Question:

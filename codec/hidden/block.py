@@ -14,7 +14,7 @@ from channel_model.hidden import AnyChannel, HiddenChannel
 from codec.hidden.ends import BlockDecoder, HiddenDecoder, HiddenEncoder
 from codec.hidden.rule import BeliefPosition, Cell, HiddenRule
 from codec.hidden.tables import tables_from_document, tables_to_document
-from codec.interface import BlockCode, Deal, Heard, Share
+from codec.interface import Deal, DealingCode, Heard, Share
 from codec.splitting import apportion, bits_to_resolve
 from solver.hidden.pair_game import BeliefGame
 from solver.hidden.polytope import Polytope, best_covers, children
@@ -31,7 +31,7 @@ _FINE_BITS = 32
 """Rounding a weight up makes room for at most 2^−32 of a candidate."""
 
 
-class HiddenCode(HiddenRule, BlockCode[BeliefPosition]):
+class HiddenCode(HiddenRule, DealingCode[BeliefPosition]):
     """A block code for a hidden state: ⌊λⁿ⌋ messages, where log₂λ is the proved lower bound on C₀.
 
     Each belief's candidates are split to within 1 of the polytope's proportions. Rounding can leave
@@ -143,7 +143,7 @@ class HiddenCode(HiddenRule, BlockCode[BeliefPosition]):
         return Deal(shares, {(output,): step.runs for output, step in steps if step.runs})
 
     def script(self, inputs: Sequence[str], heard: Sequence[Heard]) -> list[tuple[str, str]]:
-        return _outcomes_behind(self.channel, inputs, [output for (output,) in heard])
+        return outcomes_behind(self.channel, inputs, [output for (output,) in heard])
 
     def _check_split(self, position: BeliefPosition) -> None:
         """In rank order, each cell's candidates must go to choices of its own belief."""
@@ -216,7 +216,7 @@ def _joined_by_belief(runs: list[tuple[int, int]]) -> list[tuple[int, int]]:
     return [(belief, sum(count for _, count in same)) for belief, same in joined]
 
 
-def _outcomes_behind(
+def outcomes_behind(
     channel: HiddenChannel, inputs: Sequence[str], outputs: Sequence[str]
 ) -> list[tuple[str, str]]:
     """One list of (output, next state) by which Nature can turn these inputs into these outputs."""

@@ -88,7 +88,7 @@ class VariableLengthCode(ByteCode):
     ) -> None:
         solved = as_solved(channel, start)
         self.require_possible(solved)
-        self._set_scope(as_visible(solved))
+        self._set_problem(as_visible(solved))
         self._adopt(build_tables(self.channel, self._scope, reporter(progress)), frame_bytes)
 
     @classmethod
@@ -108,7 +108,7 @@ class VariableLengthCode(ByteCode):
     @classmethod
     def restore(cls, channel: AnyChannel, start: str | None, contents: Document) -> Self:
         code = cls.__new__(cls)
-        code._set_scope(as_visible(channel, None if contents["for_any_start"] else start))
+        code._set_problem(as_visible(channel, None if contents["for_any_start"] else start))
         code.start = code.channel.states[code.channel.index(start)]
         tables, pace = tables_from_document(contents, code.channel), contents["pace"]
         code._adopt(tables, contents["frame_bytes"], whole_number("pace", pace, 1, 2**40))
@@ -122,7 +122,7 @@ class VariableLengthCode(ByteCode):
     def is_for_any_start(self) -> bool:
         return self.solved.problem.start is Start.WORST
 
-    def _set_scope(self, solved: VisibleSolved) -> None:
+    def _set_problem(self, solved: VisibleSolved) -> None:
         self.solved, self.channel, self.start = solved, solved.channel, solved.first_state
         self._scope = solved.game.disprovers.scope(_scope_start(solved))
 

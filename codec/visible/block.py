@@ -13,7 +13,7 @@ from typing import Self
 
 from channel_model.channel import Channel, Outcome
 from channel_model.hidden import AnyChannel
-from codec.interface import BlockCode, Deal, Heard, Share
+from codec.interface import Deal, DealingCode, Heard, Share
 from codec.splitting import Split, apportion, bits_to_resolve, survivors
 from codec.visible.cleanup import Cleanup
 from codec.visible.rule import StatePosition, VisibleDecoder, VisibleEncoder, VisibleRule
@@ -26,7 +26,7 @@ from zeroerror_support.numerals import brief, exact, parse_whole
 from zeroerror_support.progress import Progress, stage
 
 
-class VisibleBlockCode(VisibleRule, BlockCode[StatePosition]):
+class VisibleBlockCode(VisibleRule, DealingCode[StatePosition]):
     """What the paper's code and the optimal code share."""
 
     solved: VisibleSolved

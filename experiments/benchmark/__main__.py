@@ -5,7 +5,17 @@ from typing import Annotated
 
 import typer
 
-from experiments.benchmark import dna, hidden, sending, solving, starting, variable, wide, working
+from experiments.benchmark import (
+    dna,
+    feedback,
+    hidden,
+    sending,
+    solving,
+    starting,
+    variable,
+    wide,
+    working,
+)
 from experiments.benchmark.measures import Result
 from experiments.report import markdown_table
 
@@ -17,6 +27,7 @@ PARTS = {
         *(sending.simulation, sending.rate, sending.throughput, sending.files),
         *(hidden.hidden_search, hidden.hidden_simplex, hidden.hidden_stream, hidden.hidden_block),
         *(variable.variable_rate, variable.variable_speed),
+        *(feedback.late_block, feedback.theta, feedback.cubes),
         starting.first_commands,
         *(working.loading, working.reading, working.workers),
     )

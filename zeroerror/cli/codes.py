@@ -10,7 +10,7 @@ import typer
 
 from channel_model.problem import Problem
 from codec.interface import Code
-from codec.kinds import BLOCK_KINDS, BYTE_KINDS, KINDS, kind_for
+from codec.kinds import BYTE_KINDS, DEALING_KINDS, KINDS, kind_for
 from codec.variable.code import VariableLengthCode
 from solver.solved import solver_for
 from zeroerror.cli import activity, options, screen
@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     ByteCodeName = str
     RunCodeName = str
 else:
-    RunCodeName = StrEnum("RunCodeName", [*BLOCK_KINDS, VariableLengthCode.kind])
+    RunCodeName = StrEnum("RunCodeName", [*DEALING_KINDS, VariableLengthCode.kind])
     ByteCodeName = StrEnum("ByteCodeName", list(BYTE_KINDS))
 
 ChannelOrCode = Annotated[
@@ -42,7 +42,7 @@ MaxUses = Annotated[
     ),
 ]
 
-_FOR_BUILDING = {"steps", "start", "code_name", "work_limit"}
+_FOR_BUILDING = {"steps", "start", "code_name", "work_limit", "lag", "no_feedback"}
 """The commands' parameters that shape a code, beside those of the `Reader`."""
 
 
@@ -54,6 +54,8 @@ def chosen_code(
     name: str,
     start: str | None,
     work_limit: int | None,
+    lag: int | None = None,
+    no_feedback: bool = False,
     steps: Callable[[Problem], int] = lambda problem: 0,
 ) -> Code[Any]:
     """Read the saved code that `source` names, or else build one for the channel that it names."""
@@ -62,7 +64,7 @@ def chosen_code(
         code: Code[Any] = load_code(source)
         _refuse_contradictions(context, code, source)
         return code
-    problem = reader.problem(source, start)
+    problem = reader.problem(source, start, lag=lag, no_feedback=no_feedback)
     solved = solver_for(problem, work_limit=work_limit)
     kind = KINDS[kind_for(name, problem)]
     code = kind.build(solved, steps(problem), activity.begin("Building the code"))
@@ -81,6 +83,7 @@ def _refuse_contradictions(context: typer.Context, code: Code[Any], source: str)
     """Refuse each option that would shape a new code, unless it says what the saved one is."""
     problem = code.solved.problem
     saved = code.as_json() | {"code_name": code.kind, "no_hidden": not problem.is_hidden}
+    saved["no_feedback"] = problem.lag is None
     shaping = _FOR_BUILDING.union(inspect.signature(options.Reader).parameters)
     for option in context.command.params:
         name, flag = str(option.name), option.opts[0]

@@ -14,7 +14,7 @@ from channel_io.load import load
 from channel_io.options import LayoutName, Meaning, Outputs
 from channel_model.catalog import speaks_for_itself
 from channel_model.problem import Problem, pose
-from codec.kinds import BLOCK_KINDS
+from codec.kinds import DEALING_KINDS
 from zeroerror.cli import activity, screen
 from zeroerror.cli.outputs import output_option
 from zeroerror_support.arguments import check_work_limit
@@ -23,7 +23,7 @@ from zeroerror_support.errors import ZeroErrorError
 if TYPE_CHECKING:
     CodeName = str
 else:
-    CodeName = StrEnum("CodeName", list(BLOCK_KINDS))
+    CodeName = StrEnum("CodeName", list(DEALING_KINDS))
 
 
 class NatureName(StrEnum):
@@ -52,13 +52,17 @@ WorkLimit = Annotated[
     int | None,
     typer.Option(
         metavar="WORK",
-        help="For an integer program, or the search of a hidden state.",
+        help="For an integer program or a search. A unit of search takes about a microsecond.",
         callback=check_work_limit,
     ),
 ]
 Received = Annotated[
     Path, output_option("--out", metavar="RECEIVED", help="Where to write the decoded file.")
 ]
+Lag = Annotated[
+    int | None, typer.Option(metavar="D", help="The feedback is this many uses late. [default: 0]")
+]
+NoFeedback = Annotated[bool, typer.Option("--no-feedback", help="There is no feedback at all.")]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
 
 
@@ -95,6 +99,8 @@ class Reader:
         source: str,
         start: str | None = None,
         *,
+        lag: int | None = None,
+        no_feedback: bool = False,
         for_every_start: bool = False,
         with_note: bool = True,
     ) -> Problem:
@@ -114,7 +120,14 @@ class Reader:
         if with_note and channel.reading and (self.read_as or not speaks_for_itself(source)):
             screen.warn(f"note: {source}: {channel.reading}")
         hidden = self.hidden if self.hidden or self.no_hidden else None
-        return pose(channel, start=start, hidden=hidden, for_every_start=for_every_start)
+        return pose(
+            channel,
+            start=start,
+            hidden=hidden,
+            lag=lag,
+            feedback=not no_feedback,
+            for_every_start=for_every_start,
+        )
 
 
 def with_reader(command: Callable[..., None]) -> Callable[..., None]:

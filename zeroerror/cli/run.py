@@ -21,6 +21,8 @@ def run(
     channel: codes.ChannelOrCode,
     steps: options.Steps = 20,
     start: options.Start = None,
+    lag: options.Lag = None,
+    no_feedback: options.NoFeedback = False,
     message: Annotated[
         str | None, typer.Option(metavar="M", help="A number from 0, or text for --code variable.")
     ] = None,
@@ -54,6 +56,8 @@ def run(
         channel,
         name=code_name,
         start=start,
+        lag=lag,
+        no_feedback=no_feedback,
         work_limit=work_limit,
         steps=lambda problem: steps,
     )

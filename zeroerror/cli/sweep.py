@@ -38,6 +38,8 @@ def sweep(
     trials: Annotated[int, typer.Option(metavar="T", help="Messages for each point.")] = 10,
     seed: Annotated[int, typer.Option(metavar="K", help="Each point's seed comes from it.")] = 0,
     start: options.Start = None,
+    lag: options.Lag = None,
+    no_feedback: options.NoFeedback = False,
     work_limit: options.WorkLimit = None,
     max_uses: codes.MaxUses = None,
     workers: Annotated[
@@ -69,6 +71,8 @@ def sweep(
             trials=trials,
             seed=seed,
             start=start,
+            lag=lag,
+            feedback=not no_feedback,
             work_limit=work_limit,
             max_uses=max_uses,
             out=out,

@@ -21,9 +21,11 @@ def verify(
     channel: codes.ChannelOrCode,
     steps: Annotated[
         int | None,
-        typer.Option(metavar="N", help="The block length n. [default: 20; 10 if hidden]"),
+        typer.Option(metavar="N", help="The block length n. [default: 20; 10 if hidden or late]"),
     ] = None,
     start: options.Start = None,
+    lag: options.Lag = None,
+    no_feedback: options.NoFeedback = False,
     code_name: options.CodeOption = "paper",
     script: Annotated[
         Path | None, output_option(help="Save the outcomes that force the most uses.")
@@ -44,7 +46,7 @@ def verify(
     refuse_overwrite([channel], [script, residual_script, save_code])
 
     def steps_for(problem: Problem) -> int:
-        usual = 10 if problem.is_hidden else 20  # hidden positions grow exponentially
+        usual = 10 if problem.is_hidden or problem.lag else 20  # or positions grow exponentially
         return usual if steps is None else steps
 
     chosen = codes.chosen_code(
@@ -53,6 +55,8 @@ def verify(
         channel,
         name=code_name,
         start=start,
+        lag=lag,
+        no_feedback=no_feedback,
         work_limit=work_limit,
         steps=steps_for,
     )

@@ -1,22 +1,27 @@
 """All that a page says. A part that is refused is left out, and the rest goes on."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from itertools import islice
 from typing import NamedTuple, TypeVar
 
+from solver.feedback.checker import loses_nothing
 from solver.results import Answers, PairGame, ProvedCapacity, Split
+from solver.solved import solver_for
 from zeroerror.report import curves, figures
 from zeroerror.report.game import Game, playable
 from zeroerror.report.request import Request
 from zeroerror_support.documents import json_pieces
 from zeroerror_support.errors import ZeroErrorError
+from zeroerror_support.numerals import outward
 from zeroerror_support.progress import Progress, stage
 from zeroerror_support.text import Table
 
 MOST_CERTIFICATE_BYTES = 4_000_000
 MOST_BARS, MOST_INPUTS = 16, 64
 MOST_ROWS = 30
+QUICK_WORK, QUICK_TRANSITIONS = 200_000, 400
 
 Part = TypeVar("Part")
 
@@ -50,6 +55,7 @@ class Facts:
     game: Game | None = None
     rates: str | None = None
     bounds: str | None = None
+    feedback: Table | None = None
     left_out: dict[str, str] = field(default_factory=dict)
 
     def attempt(self, name: str, make: Callable[[], Part]) -> Part | None:
@@ -88,6 +94,7 @@ def gather(request: Request, progress: Progress) -> Facts:
     facts.bounds = facts.attempt(
         "bounds", lambda: figures.chart(curves.bounds(request, capacity), capacity)
     )
+    facts.feedback = what_feedback_buys(capacity)
     progress(3, 3)
     return facts
 
@@ -122,3 +129,25 @@ def how_nature_wins(capacity: ProvedCapacity) -> Win:
 def _first_rows(answers: Answers) -> Table:
     first = list(islice(answers.rows, MOST_ROWS + 1))
     return Table(answers.header, first if len(first) <= MOST_ROWS else [*first[:MOST_ROWS], []])
+
+
+def what_feedback_buys(capacity: ProvedCapacity) -> Table:
+    """The capacity with the feedback later and with none, where a short search finds bounds."""
+    rows = [["after every use", _as_text(capacity)]]
+    channel = capacity.problem.channel
+    for lag in 1, 2, None:
+        problem = replace(capacity.problem, lag=lag)
+        is_free = lag is not None and loses_nothing(problem)
+        size = len(channel.arrays.member_choice) * len(channel.inputs) ** (lag or 0)
+        text = _as_text(capacity) if is_free else "not quick to find"
+        if not is_free and size <= QUICK_TRANSITIONS:
+            with suppress(ZeroErrorError):
+                text = _as_text(solver_for(problem, work_limit=QUICK_WORK).capacity())
+        rows.append([str(problem.feedback), text])
+    return Table(["feedback", "bits per use"], rows)
+
+
+def _as_text(capacity: ProvedCapacity) -> str:
+    if capacity.upper - capacity.lower < 1e-5:
+        return f"{capacity.lower:.4f}"
+    return " to ".join(outward(capacity.lower, capacity.upper, 4))

@@ -4,7 +4,7 @@ import math
 from contextlib import suppress
 from typing import NamedTuple
 
-from codec.interface import BlockCode
+from codec.interface import DealingCode
 from codec.verify import Verification, verify
 from solver.results import ProvedCapacity
 from zeroerror.report.request import Request
@@ -23,7 +23,7 @@ _FEW_USES, _MANY_USES = 4, 12
 class Game(NamedTuple):
     """A code, what `verify` found of it, and the script's data."""
 
-    code: BlockCode
+    code: DealingCode
     proof: Verification
     data: Document
 
@@ -46,7 +46,7 @@ def playable(request: Request, capacity: ProvedCapacity) -> Game:
     return Game(code, proof, data)
 
 
-def _tabled(request: Request, capacity: ProvedCapacity) -> tuple[BlockCode, PositionTable]:
+def _tabled(request: Request, capacity: ProvedCapacity) -> tuple[DealingCode, PositionTable]:
     """A default length is shortened until its table is small. One that was asked for is not."""
     longest = min(request.longest_block(), MOST_STEPS)
     least = 1 if request.steps is None else request.steps
@@ -65,7 +65,7 @@ def _tabled(request: Request, capacity: ProvedCapacity) -> tuple[BlockCode, Posi
     return code, PositionTable(code)
 
 
-def _for_a_lecture(request: Request, rate: float, longest: int) -> BlockCode:
+def _for_a_lecture(request: Request, rate: float, longest: int) -> DealingCode:
     """About 64 messages if that takes few clicks, and a few messages however many it takes."""
     wanted = math.ceil(_LECTURE_BITS / max(rate, _LECTURE_BITS / _MANY_USES))
     code = request.code(min(max(wanted, _FEW_USES), longest))

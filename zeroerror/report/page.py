@@ -7,8 +7,8 @@ from channel_model.hidden import AnyChannel
 from channel_model.problem import Problem, pose
 from channel_sim.transmission import chosen_seed
 from codec.hidden.block import HiddenCode
-from codec.interface import BlockCode
-from codec.kinds import BLOCK_KINDS, kind_for
+from codec.interface import DealingCode
+from codec.kinds import DEALING_KINDS, kind_for
 from solver.results import ProvedCapacity
 from solver.solved import solver_for
 from zeroerror.report.facts import gather
@@ -43,7 +43,7 @@ class Report:
     channel: AnyChannel
     html: str
     capacity: ProvedCapacity | None
-    code: BlockCode | None
+    code: DealingCode | None
     seed: int
     left_out: dict[str, str]
 
@@ -110,10 +110,10 @@ def report(
     return Report(solved.channel, page, facts.capacity, played, request.seed, facts.left_out)
 
 
-def _kind(name: object, problem: Problem) -> type[BlockCode]:
+def _kind(name: object, problem: Problem) -> type[DealingCode]:
     """Refuse a code that does not suit the channel now, or it would only be left off the page."""
-    if not isinstance(name, str) or name not in BLOCK_KINDS:
-        raise ZeroErrorError(f"unknown code {quoted(name)}: use {' or '.join(BLOCK_KINDS)}")
+    if not isinstance(name, str) or name not in DEALING_KINDS:
+        raise ZeroErrorError(f"unknown code {quoted(name)}: use {' or '.join(DEALING_KINDS)}")
     kind = kind_for(name, problem)
     (problem.require_hidden if kind == HiddenCode.kind else problem.require_seen)("this code")
-    return BLOCK_KINDS[kind]
+    return DEALING_KINDS[kind]

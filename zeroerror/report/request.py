@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from codec.interface import BlockCode
+from codec.interface import DealingCode
 from solver.solved import Solved
 from zeroerror_support import limits
 
@@ -16,11 +16,11 @@ class Request(NamedTuple):
     """The arguments of `report`, checked. `solved` keeps each fact for the parts that follow."""
 
     solved: Solved
-    kind: type[BlockCode]
+    kind: type[DealingCode]
     steps: int | None
     seed: int
 
-    def code(self, steps: int) -> BlockCode:
+    def code(self, steps: int) -> DealingCode:
         """The code of this block length."""
         return self.kind.build(self.solved, steps)
 

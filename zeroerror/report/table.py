@@ -15,7 +15,7 @@ import json
 from collections.abc import Hashable
 from typing import Generic, TypeVar
 
-from codec.interface import BlockCode, Heard, Position, is_finished
+from codec.interface import DealingCode, Heard, Position, is_finished
 from zeroerror_support.documents import Document
 from zeroerror_support.errors import ZeroErrorError
 from zeroerror_support.numerals import exact
@@ -43,7 +43,7 @@ class _Numbering(Generic[Item]):
 class PositionTable:
     """Every position that a code can reach. One that would take too many bytes is refused."""
 
-    def __init__(self, code: BlockCode, most_bytes: int = MOST_TABLE_BYTES) -> None:
+    def __init__(self, code: DealingCode, most_bytes: int = MOST_TABLE_BYTES) -> None:
         self._code, self._is_hidden = code, code.solved.problem.is_hidden
         self._inputs = {label: place for place, label in enumerate(code.channel.inputs)}
         self._beliefs = _Numbering[tuple[str, ...]]()

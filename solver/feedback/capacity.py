@@ -1,0 +1,197 @@
+"""The result for late feedback or none: the best of several proofs on each side."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from math import gcd
+from typing import TYPE_CHECKING
+
+from flint import fmpz
+
+from channel_model.problem import Problem
+from solver.feedback.checker import loses_nothing
+from solver.feedback.words import Word, spelled
+from solver.logarithms import log2_bounds
+from solver.results import POSITIVE, ProvedCapacity, proved_text
+from solver.visible.algebraic import closed_form
+from zeroerror_support.documents import Document, envelope
+from zeroerror_support.numerals import outward
+from zeroerror_support.text import Fields, Summary, Table, ends
+
+if TYPE_CHECKING:
+    from solver.feedback.theta import Theta
+
+
+@dataclass(repr=False, eq=False)
+class FeedbackCapacity(ProvedCapacity):
+    """Proved bounds `lower` ≤ C₀ ≤ `upper` with late feedback or none. Made by `capacity`.
+
+    Attributes:
+        lower: A proved lower bound, in bits per use.
+        upper: A proved upper bound.
+        tolerance: How close the two were asked to be.
+        words: The best list of words that are never confused. It may be empty.
+        sooner: The capacity with the feedback sooner, which is an upper bound.
+
+    Example:
+        >>> result = ze.capacity(ze.load("cycle:q=5"), feedback=False)
+        >>> result.closed_form, result.length, len(result.words), round(result.theta, 6)
+        ('log2(5)/2', 2, 5, 2.236068)
+    """
+
+    problem: Problem
+    tolerance: float
+    sooner: ProvedCapacity
+    words: Sequence[Word] = ()
+    theta_proof: "Theta | None" = None
+    delayed: ProvedCapacity | None = None
+    work_limit: int | None = None
+    left_out: str | None = None
+
+    def __post_init__(self) -> None:
+        self.channel, self.start = self.problem.public_channel, self.problem.known_state
+        self.positivity = self.sooner.positivity
+        sooner = f"the capacity with feedback {self.sooner.problem.feedback or 'after every use'}"
+        lowers, uppers = {"nothing": 0.0}, {sooner: self.sooner.upper}
+        if self.words:
+            by_words = log2_bounds(len(self.words), per=len(self.words[0])).lower
+            lowers[f"{len(self.words):,} words of length {self.length}"] = by_words
+        if self.theta_proof:
+            uppers[f"Lovász's ϑ ≤ {outward(0, self.theta or 0)[1]}"] = log2_bounds(
+                self.theta_proof.bound
+            ).upper
+        if self.delayed:
+            name = "the search with the inputs under way as a hidden state"
+            lowers[name], uppers[name] = self.delayed.lower, self.delayed.upper
+        if reason := loses_nothing(self.problem):
+            lowers[reason] = self.sooner.lower
+        self._below, self._above = (
+            max(lowers, key=lowers.__getitem__),
+            min(uppers, key=uppers.__getitem__),
+        )
+        self.lower, self.upper = lowers[self._below], uppers[self._above]
+
+    @property
+    def length(self) -> int | None:
+        """The length of the words, or None if there are none."""
+        return len(self.words[0]) if self.words else None
+
+    @property
+    def theta(self) -> float | None:
+        """A proved upper bound on Lovász's ϑ, or None if it was not worked out."""
+        return self.theta_proof and float(self.theta_proof.bound) * (1 + 2**-52)
+
+    @property
+    def positive(self) -> bool | None:
+        """Whether this capacity is proved positive, or proved to be 0. None if neither is."""
+        return True if self.lower else None if self.upper else False
+
+    @property
+    def reason(self) -> str | None:
+        """Why the bounds are open, for a person. None if they are closed."""
+        if self.closed:
+            return None
+        if self.delayed:
+            return self.delayed.reason
+        if len(self.problem.channel.states) == 1:
+            return "no list that was found meets the upper bound, and for most graphs none is known"
+        return "with memory, a list of words and a capacity with feedback are often far apart"
+
+    @property
+    def closed_form(self) -> str | None:
+        """The formula at which the bounds meet, to the tolerance. None if none is simple."""
+        if not self.upper:
+            return "0"
+        if loses_nothing(self.problem):
+            return self.sooner.closed_form
+        if not (self.words and self._words_meet_upper):
+            return None
+        base, root = self._growth
+        return closed_form([1, *[0] * (root - 1), -base])
+
+    @property
+    def _words_meet_upper(self) -> bool:
+        return (
+            log2_bounds(len(self.words), per=len(self.words[0])).lower
+            >= self.upper - self.tolerance
+        )
+
+    @property
+    def _growth(self) -> tuple[int, int]:
+        """The least a and n for which the words grow as the n-th root of a."""
+        length = len(self.words[0])
+        shared = gcd(length, *(times for _, times in fmpz(len(self.words)).factor()))
+        return int(fmpz(len(self.words)).root(shared)), length // shared
+
+    def why_zero(self) -> str:
+        if not self.sooner.upper:
+            return self.sooner.why_zero()
+        return f"with feedback {self.problem.feedback}, the zero-error capacity is 0"
+
+    def warn_if_open(self) -> None:
+        """With no feedback, open bounds are the usual state of knowledge."""
+        if self.problem.lag is not None:
+            super().warn_if_open()
+
+    def certificate(self) -> Document:
+        """The proof as JSON data, which `check` verifies."""
+        problem = self.problem
+        claim = envelope(
+            "certificate", 3, channel=self.channel.name, lower=self.lower, upper=self.upper
+        )
+        claim |= {"lag": problem.lag, "hidden": problem.is_hidden, "start": self.start}
+        claim["sooner"] = self.sooner.certificate()
+        if self.words:
+            claim["words"] = list(map(list, self.words))
+        if self.theta_proof:
+            claim["theta"] = self.theta_proof.as_json(problem.channel.inputs)
+        if self.delayed:
+            claim["delayed"] = self.delayed.certificate()
+        return claim
+
+    def summary(self) -> Summary:
+        fields: Fields = self.problem.full_fields(self.start)
+        if self.positive is False:
+            return Summary(fields | {"Verdict": self.why_zero()})
+        fields |= {
+            "Verdict": POSITIVE if self.positive else "it is open whether the capacity is positive",
+            "Capacity": proved_text(self.lower, "C₀", self.upper, self.tolerance),
+            "Meet": self._where_they_meet(),
+            "Open": self.reason,
+            "Below": self._below if self.lower else None,
+            "Above": self._above,
+            "Left out": self.left_out,
+        }
+        shows_words = self.words and self.problem.lag is None
+        return Summary(
+            fields, {"Words (--certificate saves them all)": self.table()} if shows_words else {}
+        )
+
+    def _where_they_meet(self) -> str | None:
+        if not self.closed:
+            return None
+        text = f"the bounds meet, to {self.tolerance:g}"
+        if self.closed_form:
+            text += f", at C₀ = {self.closed_form}"
+        if self.theta_proof and self.words and self._words_meet_upper:
+            base, root = self._growth
+            text += ", or Θ = " + {1: f"{base}", 2: f"√{base}"}.get(root, f"{base}^(1/{root})")
+        return text
+
+    def as_json(self) -> Document:
+        own = {"length": self.length, "words": len(self.words) or None, "theta": self.theta}
+        reason = self.why_zero() if self.positive is False else self.reason
+        shared = super().as_json() | self.problem.as_json() | {"start": self.start}
+        return shared | own | {"reason": reason, "left_out": self.left_out}
+
+    def table(self) -> Table:
+        """The first and last few words, for a person."""
+        numbers = ends(range(len(self.words)), 8, 2)
+        return Table(
+            ["message", "word"], [[] if m is None else [m, spelled(self.words[m])] for m in numbers]
+        )
+
+    def __repr__(self) -> str:
+        bounds = f"{self.lower!r} ≤ C₀ ≤ {self.upper!r}"
+        return (
+            f"<FeedbackCapacity {self.channel.title!r}, feedback {self.problem.feedback}: {bounds}>"
+        )

@@ -20,7 +20,7 @@ _GROUP = re.compile(r"[(\[{]([^()\[\]{}]++)[)\]}]")
 _BETWEEN_GROUPS = re.compile(r"[\s,;()\[\]{}]*+")
 
 
-def read_words(path: PathLike, inputs: Sequence[str]) -> list[tuple[str, ...]]:
+def read_word_list(path: PathLike, inputs: Sequence[str]) -> list[tuple[str, ...]]:
     """Read every word, or refuse the first line that is not made of these inputs."""
     known, words = set(inputs), []
     for number, line in enumerate(decoded(read_bytes(path), path).splitlines(), 1):

@@ -133,12 +133,12 @@ def simulate(
     listening = env.process(receiver(decoder, arrivals, way_back, log, report))
     answering = env.process(nature(code, responder, forward, arrivals, log, listening))
     for process in sending, listening, answering:
-        process.callbacks.append(_raise_if_failed)
+        process.callbacks.append(raise_if_failed)
     env.run()
     return float(env.now), log
 
 
-def _raise_if_failed(process: simpy.Event) -> None:
+def raise_if_failed(process: simpy.Event) -> None:
     """Raise a process's own exception. SimPy would raise a copy, and not all can be copied."""
     if not process.ok:
         error = cast(BaseException, process.value)

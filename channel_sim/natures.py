@@ -12,13 +12,14 @@ from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from functools import cache, partial
 from itertools import accumulate, chain
-from typing import Any
+from typing import Protocol
 
 import numpy as np
 
 from channel_io.containers.header import NEXT, OUTPUT, role
 from channel_model.channel import Channel, Outcome, StateView
-from codec.interface import Code, End
+from codec.interface import Harm
+from solver.solved import Solved
 from zeroerror_support.array_types import Floats
 from zeroerror_support.cells import delimiter_of, from_cell, records, write_csv
 from zeroerror_support.errors import ZeroErrorError, quoted
@@ -35,7 +36,28 @@ NATURES = ("random", "adversarial")
 _FREEDOM_USES = 16
 
 
-def make_nature(nature: Nature, code: Code[Any], listener: End, rng: random.Random) -> "Responder":
+class Setting(Protocol):
+    """What Nature knows of the ends that it plays against: a code, or a control loop."""
+
+    @property
+    def solved(self) -> Solved:
+        """The problem, with its channel."""
+
+    @property
+    def start(self) -> str | None:
+        """The first state, or None if the ends do not know it."""
+
+
+class Listener(Protocol):
+    """An end that can say what would set the receiver back."""
+
+    def harm(self, outcome: Outcome) -> Harm:
+        """How much this outcome of the next use would cost."""
+
+
+def make_nature(
+    nature: Nature, code: Setting, listener: Listener, rng: random.Random
+) -> "Responder":
     """The Nature of one transmission. The adversary asks `listener` what harms it most."""
     require_nature(nature)
     if isinstance(nature, str):
@@ -79,7 +101,7 @@ def as_outcome(view: StateView, pair: object) -> Outcome:
 class Responder(ABC):
     """Nature in one transmission. It alone knows the state."""
 
-    def __init__(self, code: Code[Any]) -> None:
+    def __init__(self, code: Setting) -> None:
         self._channel, self._known_start = code.solved.problem.channel, code.start
 
     def start(self, input: str) -> str:
@@ -98,7 +120,7 @@ class Responder(ABC):
 class _Random(Responder):
     """Draws by the channel's probabilities, or uniformly if it has none."""
 
-    def __init__(self, code: Code[Any], rng: random.Random) -> None:
+    def __init__(self, code: Setting, rng: random.Random) -> None:
         super().__init__(code)
         self._rng, self._odds = rng, cache(partial(_odds, self._channel))
 
@@ -117,7 +139,7 @@ class _Adversary(Responder):
     state with the most `freedom`.
     """
 
-    def __init__(self, code: Code[Any], listener: End) -> None:
+    def __init__(self, code: Setting, listener: Listener) -> None:
         super().__init__(code)
         self._harm = listener.harm
         self._freedom = freedom(self._channel) if code.solved.problem.is_hidden else None
@@ -155,7 +177,7 @@ class _Adversary(Responder):
 class _UserFunction(_Random):
     """Asks the user's function, and refuses an answer that the channel does not allow."""
 
-    def __init__(self, code: Code[Any], function: Answer, rng: random.Random) -> None:
+    def __init__(self, code: Setting, function: Answer, rng: random.Random) -> None:
         super().__init__(code, rng)
         self._function = function
 
@@ -166,7 +188,7 @@ class _UserFunction(_Random):
 class _Scripted(Responder):
     """Replays outcomes, from the first start that can give the first of them."""
 
-    def __init__(self, code: Code[Any], script: Iterable[object]) -> None:
+    def __init__(self, code: Setting, script: Iterable[object]) -> None:
         super().__init__(code)
         self._script = iter(script)
 

@@ -1,23 +1,26 @@
-"""Store bytes as DNA that keeps to a constraint, and read them back.
+"""Store a file as DNA, shuffle the strands, and read it back.
 
-In every 10 letters, 4 to 6 are G or C, and no letter comes 3 times running. A constraint is a
-channel with no noise, so the strand is both what is sent and what is received.
+No letter comes 4 times running, no strand holds an EcoRI site either way round, and 40 to 60% of
+each strand is G or C. The primers at both ends are part of what must keep to those rules.
 """
+
+import random
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import zeroerror as ze
 
-rules = ze.load("dna")
-print(f"{len(rules.states)} states, and at least {ze.capacity(rules).lower:.3f} bits a letter")
+rules = ze.load("dna:window=0,run=3,motifs=GAATTC,reverse=yes")
+code = ze.WordCode(rules, length=60, gc=(0.4, 0.6), prefix="ACACGACG", suffix="AGATCGGA")
+print(f"each strand holds {code.bits} bits")
 
-code = ze.PaperCode(rules, steps=40)
-word = b"feedback"
-sent = ze.transmit(code, int.from_bytes(word))
-strand = "".join(use.input for use in sent.trace)
-print("strand:", strand)
+with TemporaryDirectory() as folder:
+    original, pool, copy = (Path(folder, name) for name in ("original", "pool.txt", "copy"))
+    original.write_bytes(b"feedback")
+    ze.write_words(code, original, pool)
+    strands = pool.read_text().split()
+    print("strands:", *strands, sep="\n  ")
 
-# The reader has the strand alone. Each letter has one outcome, which gives the next state.
-decoder = code.decoder()
-for letter in strand:
-    [outcome] = rules.outcomes(decoder.state, letter)
-    decoder.observe(*outcome)
-print("read back:", decoder.message.to_bytes(len(word)))
+    pool.write_text("\n".join(random.sample(strands, len(strands))))
+    ze.read_words(code, pool, copy)
+    print("read back:", copy.read_bytes())

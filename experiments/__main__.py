@@ -5,12 +5,12 @@ from typing import Annotated
 
 import typer
 
-from experiments import cleanup, feedback, hidden, paper, rates, variable, zero_test
+from experiments import cleanup, control, feedback, hidden, paper, rates, variable, zero_test
 from experiments.report import Report
 
 STUDIES = {
     module.__name__.removeprefix("experiments."): module
-    for module in (paper, rates, cleanup, zero_test, hidden, variable, feedback)
+    for module in (paper, rates, cleanup, zero_test, hidden, variable, feedback, control)
 }
 
 

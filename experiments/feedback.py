@@ -48,7 +48,7 @@ def study(report: Report) -> None:
                         shares, height, f"C{column}-{'os^D'[column]}", markersize=4, label=named
                     )
         ax.set_yticks(range(len(shown)), list(shown))
-        ax.set(xlabel="percent of C₀ with prompt feedback; a line joins open bounds", xlim=(0, 104))
+        ax.set(xlabel="percent of the prompt C₀; lines join open bounds", xlim=(0, 104))
         ax.invert_yaxis()
         ax.legend(title="feedback", loc="lower left")
 
@@ -70,4 +70,4 @@ def _text(bounds: Bounds | None) -> str:
     if bounds is None:
         return "past the limit"
     lower, upper = bounds
-    return f"{lower:.4f}" if upper - lower < 1e-4 else f"{lower:.4f} to {upper:.4f}"
+    return f"{(lower + upper) / 2:.4f}" if upper - lower < 1e-4 else f"{lower:.4f} to {upper:.4f}"

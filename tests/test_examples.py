@@ -12,8 +12,9 @@ import zeroerror as ze
 
 EXAMPLES = Path(__file__).parent.parent / "examples"
 SAYS = {
-    "dna.py": r"1\.776 bits.*strand: [ACGT]{40}\nread back: b'feedback'",
+    "dna.py": r"118 bits.*  ACACGACG[ACGT]{60}AGATCGGA\nread back: b'feedback'",
     "own_channel.py": r"received b'no error, ever' in \d+ uses",
+    "pendulum.py": r"100 ms: no: .* 2 uses a step would do.*angle: at most.*held: True",
     "trapdoor.py": r"0\.69424.*holds: True.*n = 8: True.* 0 errors",
 }
 

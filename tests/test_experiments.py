@@ -19,7 +19,7 @@ def test_every_study_in_its_quick_form(tmp_path):
     names = [
         {path.name for path in (top / "figures").iterdir()} for top in (tmp_path, ROOT / "docs")
     ]
-    assert names[0] == names[1] - {"report.png"}  # which is a screenshot
+    assert names[0] == names[1] - {"report.png", "loop.png"}  # which the commands make
 
 
 def test_the_benchmark_runs_and_its_baselines_agree():

@@ -28,9 +28,12 @@ SECTIONS = {
     "ordinary_capacity OrdinaryCapacity",
     "Codes": "PaperCode OptimalCode HiddenCode LateCode ForwardCode StreamCode "
     "VariableLengthCode save_code load_code verify Verification",
+    "Words": "WordCode write_words read_words",
     "Simulating": "transmit Transmission run Trials send Transfer decode read_script sweep Sweep "
     "SweepRow read_sweep",
-    "Pictures": "report Report plot_channel plot_bounds plot_candidates plot_rate plot_gap",
+    "Control": "stabilizable Stabilizability ControlLoop run_control ControlRun",
+    "Pictures": "report Report plot_channel plot_bounds plot_candidates plot_rate plot_gap "
+    "plot_control",
     "Errors": "ZeroErrorError ZeroErrorWarning",
 }
 
@@ -54,6 +57,9 @@ MEMBERS = {
     "ForwardCode": "encode decode encoder decoder",
     "StreamCode": "encoder decoder guaranteed_rate most_uses",
     "VariableLengthCode": "encoder decoder",
+    "WordCode": "encode decode",
+    "ControlLoop": "sensor controller",
+    "ControlRun": "peak",
     "Transmission": "correct gave_up uses main_uses cleanup_uses rate script save_trace",
     "Trials": "trials max_uses mean_uses rate mean_rate",
     "Transfer": "rate",

@@ -12,6 +12,9 @@ from channel_model.hidden import HiddenChannel, hidden
 from channel_model.sources.array import from_array
 from channel_model.sources.function import from_function
 from channel_model.sources.graph import from_graph
+from channel_sim.control.loop import ControlLoop
+from channel_sim.control.simulation import ControlRun, run_control
+from channel_sim.control.verdict import Stabilizability, stabilizable
 from channel_sim.files.transfer import Transfer, decode, send
 from channel_sim.natures import read_script
 from channel_sim.sweeps.grid import Sweep, sweep
@@ -26,6 +29,7 @@ from codec.stream import StreamCode
 from codec.variable.code import VariableLengthCode
 from codec.verify import Verification, verify
 from codec.visible.block import OptimalCode, PaperCode
+from codec.words.code import WordCode
 from solver.check import check
 from solver.feedback.capacity import FeedbackCapacity
 from solver.hidden.capacity import HiddenCapacity
@@ -38,9 +42,10 @@ from solver.visible.optimal import OptimalSolution, solve_optimal
 from solver.visible.positivity import Positivity
 from solver.visible.solution import Solution
 from zeroerror.diagram import plot_channel
-from zeroerror.plots import plot_bounds, plot_candidates, plot_gap, plot_rate
+from zeroerror.plots import plot_bounds, plot_candidates, plot_control, plot_gap, plot_rate
 from zeroerror.report.page import Report, report
 from zeroerror.storage import load_code, save_code
+from zeroerror.words import read_words, write_words
 from zeroerror_support.errors import ZeroErrorError, ZeroErrorWarning
 from zeroerror_support.version import VERSION
 
@@ -49,6 +54,8 @@ __version__ = VERSION
 __all__ = [
     "Capacity",
     "Channel",
+    "ControlLoop",
+    "ControlRun",
     "FeedbackCapacity",
     "FloatSolution",
     "ForwardCode",
@@ -63,6 +70,7 @@ __all__ = [
     "Positivity",
     "Report",
     "Solution",
+    "Stabilizability",
     "StreamCode",
     "Sweep",
     "SweepRow",
@@ -71,6 +79,7 @@ __all__ = [
     "Trials",
     "VariableLengthCode",
     "Verification",
+    "WordCode",
     "ZeroErrorError",
     "ZeroErrorWarning",
     "capacity",
@@ -87,20 +96,25 @@ __all__ = [
     "plot_bounds",
     "plot_candidates",
     "plot_channel",
+    "plot_control",
     "plot_gap",
     "plot_rate",
     "positivity",
     "read_script",
     "read_sweep",
+    "read_words",
     "report",
     "run",
+    "run_control",
     "save",
     "save_code",
     "send",
     "solve",
     "solve_float",
     "solve_optimal",
+    "stabilizable",
     "sweep",
     "transmit",
     "verify",
+    "write_words",
 ]

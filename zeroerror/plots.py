@@ -7,6 +7,9 @@ from itertools import groupby
 from types import UnionType
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
+from channel_sim.control.simulation import ControlRun
 from channel_sim.sweeps.rows import Question, SweepRow, by_question
 from channel_sim.transmission import Transmission
 from codec.frames import require_byte_code
@@ -25,6 +28,7 @@ if TYPE_CHECKING:
 
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#56b4e9", "#e69f00")
 _BAND: dict[str, Any] = {"color": "0.5", "alpha": 0.3, "linewidth": 0, "zorder": 1}
+_MOST_CONTROL_STEPS = 100
 _MARKERS = "os^DvP"
 _SMALLEST_GAP = 2e-9  # below this the capacity's own tolerance would be all that shows
 
@@ -180,6 +184,50 @@ def _bits_to_go(transmission: Transmission[Any]) -> tuple[list[float], str]:
         encoder.hear(code.heard(use.output, use.next_state))
         bits.append(8.0 * encoder.unsent)
     return bits, "the transmitter's stack"
+
+
+def plot_control(run: ControlRun, state_ax: "Axes", box_ax: "Axes") -> None:
+    """A plant's state against its bound, and below it the box that holds the estimate's error.
+
+    It draws the first 100 steps, and at most six coordinates.
+
+    Args:
+        run: The result of `run_control`.
+        state_ax: The Matplotlib axes for the state.
+        box_ax: Those for the box, along its fastest axis, and for the channel's bad uses.
+
+    Example:
+        >>> from matplotlib.figure import Figure
+        >>> loop = ze.ControlLoop(ze.load("cycle:q=5"), "scalar:gain=2")
+        >>> ze.plot_control(ze.run_control(loop, steps=30), *Figure().subplots(2))
+    """
+    _require(run, ControlRun, "the result of run_control")
+    steps = np.arange(min(len(run.states), _MOST_CONTROL_STEPS))
+    bounds, sizes = run.loop.bound.astype(float), np.abs(run.states[steps])
+    for i, (colour, bound) in enumerate(zip(_COLOURS, bounds, strict=False)):
+        name = f"$|x_{i + 1}|$" if len(bounds) > 1 else "$|x|$"
+        state_ax.plot(sizes[:, i], color=colour, lw=1.3, label=name)
+        state_ax.axhline(bound, color=colour, ls="--", lw=1.1)
+    state_ax.plot([], [], "--", color="0.3", lw=1.1, label="proved bound")
+    highest = max(bounds[: len(_COLOURS)].max(), sizes.max())
+    lowest = max(np.median(sizes, axis=0).min() / 10, highest * 1e-12)
+    state_ax.set(yscale="log", ylim=(lowest, highest * 3), xlim=(0, max(steps[-1], 1)))
+
+    widths = run.half_widths[steps]
+    box_ax.fill_between(
+        steps, -widths, widths, color=_COLOURS[4], alpha=0.35, lw=0, label="the box"
+    )
+    box_ax.plot(run.errors[steps], color="black", lw=1.1, label="the estimate's error")
+    if bad := [use / run.loop.uses for use in run.bad_uses if use < len(steps) * run.loop.uses]:
+        bottom, along = [0.04] * len(bad), box_ax.get_xaxis_transform()
+        box_ax.plot(bad, bottom, "|", ms=7, color=_COLOURS[1], label="a bad use", transform=along)
+    box_ax.set(xlim=state_ax.get_xlim(), ylim=(-1.3 * widths.max(), 1.1 * widths.max()))
+    for ax, xlabel, ylabel in (
+        (state_ax, "", "the state"),
+        (box_ax, "step", "along the fastest mode"),
+    ):
+        _finish(ax, xlabel, ylabel)
+        ax.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=7, frameon=False, fontsize="small")
 
 
 def draw_capacity(ax: "Axes", capacity: float | Bounds, name: str = "$C_0$") -> None:

@@ -1,5 +1,7 @@
 """Names for the kinds of NumPy array that the packages hand to one another."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -16,3 +18,6 @@ Offsets = NDArray[np.int64]
 
 Objects = NDArray[np.object_]
 """Python's own integers or fractions, which never overflow."""
+
+Numbers = NDArray[Any]
+"""FLINT's rationals or balls, or floats that stand in for them."""

@@ -23,9 +23,29 @@ from zeroerror_support import limits
 from zeroerror_support.arguments import whole_number
 from zeroerror_support.array_types import Integers
 from zeroerror_support.errors import ZeroErrorError, quoted
+from zeroerror_support.sequences import read_sequences
 
 _LETTERS = "ACGT"
 _IS_GC = np.array([letter in "GC" for letter in _LETTERS], dtype=np.int64)
+_IUPAC = {
+    "A": "A",
+    "C": "C",
+    "G": "G",
+    "T": "T",
+    "U": "T",
+    "N": "ACGT",
+    "R": "AG",
+    "Y": "CT",
+    "S": "CG",
+    "W": "AT",
+    "K": "GT",
+    "M": "AC",
+    "B": "CGT",
+    "D": "AGT",
+    "H": "ACT",
+    "V": "ACG",
+}
+_COMPLEMENTS = str.maketrans("ACGT", "TGCA")
 _CODES = str.maketrans("01", "WS")
 _LONGEST_WINDOW = 40  # so that a state's number fits 64 bits
 _USUAL_GC = Fraction(2, 5), Fraction(3, 5)
@@ -37,10 +57,16 @@ def dna(
     gc_high: int | Fraction = 6,
     run: int | None = 2,
     motifs: str = "",
+    reverse: str = "no",
 ) -> Channel:
     """DNA with `gc_low` to `gc_high` of G and C in any `window`, no longer `run`, no `motifs`."""
-    gc_low, gc_high = _gc_counts(whole_number("window", window, 1, 10**9), gc_low, gc_high)
-    banned = set(filter(None, motifs.upper().split("+")))
+    has_window = whole_number("window", window, 0, 10**9) > 0
+    if not has_window and (gc_low, gc_high) != (4, 6):
+        raise ZeroErrorError("window=0 has no rule on G and C: for a whole strand's, give --gc")
+    if not has_window:
+        window, gc_low, gc_high = 1, 0, 1
+    gc_low, gc_high = _gc_counts(window, gc_low, gc_high)
+    banned = _motifs(motifs, reverse)
     if run is not None:
         banned |= {letter * (whole_number("run", run, 1, 999) + 1) for letter in _LETTERS}
     rules = _Rules(window, gc_low, gc_high, *_endings(banned))
@@ -54,8 +80,32 @@ def dna(
         Draft(rules.labels(states), _LETTERS, _LETTERS, transitions)
     )
     rule = f"Any {window} letters in a row have {gc_low} to {gc_high} of G and C"
+    rule = rule if has_window else "No window limits G and C"
     reading = f"{rule}; {removed}." if removed else f"{rule}."
     return channel.annotated(is_constraint=True, reading=reading)
+
+
+def _motifs(typed: str, reverse: str) -> set[str]:
+    """Every sequence that the motifs stand for. They are joined by +, or are in the file @FILE."""
+    if reverse.lower() not in ("yes", "no", "true", "false"):
+        raise ZeroErrorError(f"reverse must be yes or no, not {quoted(reverse)}")
+    if typed.startswith("@"):
+        named = [(f"{typed[1:]}, {name}: ", text) for name, text in read_sequences(typed[1:])]
+        if not (named and all(text for _, text in named)):
+            raise ZeroErrorError(f"{typed[1:]} holds no motif, or has a title with none below it")
+    else:
+        named = [("", text) for text in typed.split("+") if text]
+    banned: set[str] = set()
+    for where, text in named:
+        letters = "".join(text.upper().split())
+        if strange := set(letters) - _IUPAC.keys():
+            raise ZeroErrorError(f"{where}{min(strange)!r} is not in the alphabet ACGT or IUPAC's")
+        choices = [_IUPAC[letter] for letter in letters]
+        limits.MOTIFS.check(len(banned) + math.prod(map(len, choices)))
+        banned.update(map("".join, product(*choices)))
+    if reverse.lower() in ("yes", "true"):
+        banned |= {motif[::-1].translate(_COMPLEMENTS) for motif in banned}
+    return banned
 
 
 def _gc_counts(window: int, low: int | Fraction, high: int | Fraction) -> tuple[int, int]:

@@ -34,16 +34,13 @@ from codec.interface import (
 from codec.visible.block import PaperCode
 from solver.feedback.checker import is_noiseless
 from solver.feedback.delayed import NOTHING, Delayed
-from solver.feedback.solved import LateSolved
+from solver.feedback.solved import LONGER_LOOK, LateSolved
 from solver.solved import Solved, as_solved
 from zeroerror_support import limits
 from zeroerror_support.arguments import check_work_limit, whole_number
 from zeroerror_support.documents import Document
 from zeroerror_support.errors import ZeroErrorError
 from zeroerror_support.progress import Progress
-
-_WORK = 1_000_000
-"""Enough for a forward lane to find again the words that the quick search found."""
 
 
 class LanesPosition(NamedTuple):
@@ -110,12 +107,14 @@ class LateCode(FeedbackCode[LanesPosition]):
         solved.require_positive()
         if len(self.channel.states) == 1:
             self._take_turns(steps)
-        elif found.delayed and found.delayed.lower >= found.lower - found.tolerance:
+        elif found.delayed and found.delayed.lower > max(found.lower - found.tolerance, 0):
             lane = HiddenCode(solved.delayed_solved, steps + 1 + self.lag, progress=progress)
             self._set_lanes("delayed", [lane], solved.delayed)
         else:
             start = self.start if is_noiseless(solved.problem) else solved.problem.known_state
-            self._set_lanes("forward", [ForwardCode(self.channel, steps, start, work_limit=_WORK)])
+            # With memory a forward code gives half its work to the words, so it finds these again.
+            forward = ForwardCode(self.channel, steps, start, work_limit=2 * LONGER_LOOK)
+            self._set_lanes("forward", [forward])
 
     @classmethod
     def build(cls, solved: Solved, steps: int, progress: Progress | None = None) -> Self:

@@ -27,7 +27,7 @@ from channel_model.arrays import owners
 from channel_model.channel import Channel, Outcome
 from codec.variable.stack import TOTAL
 from codec.variable.tables import VALUE_UNIT, Tables, as_weights
-from solver.variable.disprovers import distances
+from solver.visible.disprovers import distances
 from zeroerror_support.array_types import Floats, Indices, Integers, Mask
 
 REGISTER_BYTES = 8

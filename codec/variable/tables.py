@@ -85,7 +85,7 @@ def build_tables(channel: Channel, scope: Mask, progress: Progress) -> Tables:
     An input whose weight only tends to 0 would spoil the least D, and so would one too light to be
     rounded well. So try several thresholds for dropping inputs, and keep the best.
     """
-    from solver.variable.policies import confirmation_policy, information_policy
+    from solver.ordinary.policies import confirmation_policy, information_policy
 
     a, part = channel.arrays, with_probabilities(channel, scope)
     shares, h = np.zeros(len(a.choice_input)), np.zeros(a.states)

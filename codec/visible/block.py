@@ -232,10 +232,16 @@ class OptimalCode(VisibleBlockCode):
     @classmethod
     def restore(cls, channel: AnyChannel, start: str | None, contents: Document) -> Self:
         splits = [[list(map(parse_whole, u)) for u in step] for step in contents["splits"]]
+        seen = as_visible(channel).channel
+        _check_zero_error(seen, splits)
+        return cls.following(OptimalSolution(seen, splits), start)
+
+    @classmethod
+    def following(cls, solution: OptimalSolution, start: str | None) -> Self:
+        """The code from one start, with splits that were worked out for all."""
         code = cls.__new__(cls)
-        VisibleBlockCode.__init__(code, as_visible(channel, start))
-        _check_zero_error(code.channel, splits)
-        code._adopt(OptimalSolution(code.channel, splits))
+        VisibleBlockCode.__init__(code, as_visible(solution.channel, start))
+        code._adopt(solution)
         return code
 
     def contents(self) -> Document:

@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from experiments.benchmark import (
+    control,
     dna,
     feedback,
     hidden,
@@ -14,6 +15,7 @@ from experiments.benchmark import (
     starting,
     variable,
     wide,
+    words,
     working,
 )
 from experiments.benchmark.measures import Result
@@ -28,6 +30,8 @@ PARTS = {
         *(hidden.hidden_search, hidden.hidden_simplex, hidden.hidden_stream, hidden.hidden_block),
         *(variable.variable_rate, variable.variable_speed),
         *(feedback.late_block, feedback.theta, feedback.cubes),
+        *(words.word_bits, words.word_files, words.word_tables),
+        control.control,
         starting.first_commands,
         *(working.loading, working.reading, working.workers),
     )

@@ -27,8 +27,8 @@ if TYPE_CHECKING:
     from solver.feedback.theta import Theta
 
 THETA_INPUTS = 500
-_QUICK_LOOK = 20_000
-"""The work in which a lag first looks for words that need no feedback at all."""
+_QUICK_LOOK, LONGER_LOOK = 50_000, 2_000_000
+"""The work in which a lag looks for words that need no feedback: first, and if all else fails."""
 
 _LONGEST_WORDS = 24
 _WORK_A_DELAYED_TRANSITION = 2_000
@@ -95,17 +95,23 @@ class LateSolved(_FeedbackSolved):
         )
         if loses_nothing(self.problem) or not prompt.upper:
             return replace(found, tolerance=prompt.tolerance)
-        if (by_words := replace(found, words=self.quick_words)).closed:
-            return by_words
-        delayed = self.delayed_solved.capacity(stage(progress, 1, 2))
-        return replace(by_words, delayed=delayed, work_limit=delayed.work_limit)
+        if (found := self._with_words(found, _QUICK_LOOK)).closed:
+            return found
+        try:
+            delayed = self.delayed_solved.capacity(stage(progress, 1, 2))
+        except ZeroErrorError:
+            if (found := self._with_words(found, LONGER_LOOK)).closed:
+                return found
+            raise
+        found = replace(found, delayed=delayed, work_limit=delayed.work_limit)
+        return found if found.closed else self._with_words(found, LONGER_LOOK)
 
-    @cached_property
-    def quick_words(self) -> list[Word]:
-        """The best words that a quick search finds. They need no feedback, so no lag harms them."""
-        ceiling, lengths = self.prompt.capacity().upper, range(1, _LONGEST_WORDS)
-        lists = find_lists(self.problem, lengths, ceiling, _QUICK_LOOK, reporter(None))
-        return _best_checked(self.problem, list(lists.values()))
+    def _with_words(self, found: FeedbackCapacity, work: int) -> FeedbackCapacity:
+        """Add the best words that a search finds. They need no feedback, so no lag harms them."""
+        work = work if self.work_limit is None else min(work, self.work_limit)
+        lengths, ceiling = range(1, _LONGEST_WORDS), found.sooner.upper
+        lists = find_lists(self.problem, lengths, ceiling, work, reporter(None))
+        return replace(found, words=_best_checked(self.problem, list(lists.values())))
 
     @cached_property
     def delayed(self) -> Delayed:

@@ -1,1 +1,1 @@
-"""The ordinary feedback capacity, where errors need only become rare."""
+"""The ordinary feedback capacity, and the policies by which the variable-length code reaches it."""

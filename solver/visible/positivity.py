@@ -18,7 +18,7 @@ import numpy as np
 from channel_model.channel import Channel, require_channel
 from channel_model.problem import Start
 from solver.results import Answers, PairGame
-from solver.variable.disprovers import Disprovers
+from solver.visible.disprovers import Disprovers
 from solver.visible.pair_game import solve_pair_game
 from solver.visible.peeling import UNRANKED, Peeling
 from zeroerror_support.array_types import Indices, Integers

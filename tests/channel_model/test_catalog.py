@@ -133,7 +133,8 @@ def test_what_the_solver_would_refuse_is_refused_before_it_is_built(spec):
 
 def test_the_reading_lists_every_parameter_in_force():
     assert ze.load("dna:run=3").reading.startswith(
-        "Built with window=10,gc_low=4,gc_high=6,run=3,motifs=. Any 10 letters in a row have 4 to 6"
+        "Built with window=10,gc_low=4,gc_high=6,run=3,motifs=,reverse=no. "
+        "Any 10 letters in a row have 4 to 6"
     )
     assert ze.load("rll:k=inf,").reading == "Built with d=2,k=inf."
     assert ze.load("rll", "constraint").reading.startswith("Built with d=2,k=7.")
@@ -142,8 +143,8 @@ def test_the_reading_lists_every_parameter_in_force():
 
 
 def test_a_command_notes_the_parameters_unless_there_is_only_one(cli):
-    assert "window=10,gc_low=4,gc_high=6,run=3" in cli("capacity dna:run=3").err
-    assert cli("capacity cycle:q=5").err == ""
+    assert "window=10,gc_low=4,gc_high=6,run=3" in cli("solve dna:run=3 --steps 1").err
+    assert cli("solve cycle:q=5").err == ""
 
 
 def test_a_file_with_a_catalog_name_is_pointed_out(tmp_path, monkeypatch):

@@ -76,7 +76,7 @@ def test_the_delayed_channel_of_no_lag_has_the_papers_capacity(channel):
 
 def test_a_lag_that_cannot_be_answered_is_refused_by_name():
     with pytest.raises(ze.ZeroErrorError, match="with a lag of 30: too many"):
-        ze.capacity(TRAPDOOR, lag=30)
+        ze.capacity(TRAPDOOR, lag=30, work_limit=WORK)
     coin = from_text("a00a a00b a11a a11b b22a b22b b33a b33b")
     with pytest.raises(ze.ZeroErrorError, match="with a lag of 1: no input is sure to be allowed"):
         ze.capacity(coin, lag=1)

@@ -6,6 +6,7 @@ import re
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from math import log2
+from pathlib import Path
 
 import flint
 import pytest
@@ -35,7 +36,24 @@ def test_every_public_name_has_a_full_docstring(name):
         assert "\nAttributes:\n" in text
 
 
+def word_files():
+    """A word code, which has written a file and its words in the working folder."""
+    code = ze.WordCode(ze.load("rll"), 400)
+    Path("data").write_bytes(b"hi")
+    ze.write_words(code, "data", "words")
+    return code
+
+
 WITH_PROGRESS = {
+    "ControlLoop": lambda: (E2, "scalar:gain=1.2"),
+    "ForwardCode": lambda: (ze.load("cycle:q=5"), 2),
+    "LateCode": lambda: (E2, 3),
+    "VariableLengthCode": lambda: (E2,),
+    "WordCode": lambda: (ze.load("rll"), 20),
+    "read_words": lambda: (word_files(), "words", "back"),
+    "write_words": lambda: (word_files(), "data", "again"),
+    "run_control": lambda: (ze.ControlLoop(E2, "scalar:gain=1.2"), 5),
+    "stabilizable": lambda: (E2, "scalar"),
     "Capacity": lambda: (E2, 1e-6),
     "FloatSolution": lambda: (E2, 3),
     "HiddenCapacity": lambda: (ze.hidden(E2), 1e-3),
@@ -66,7 +84,9 @@ TAKING_PROGRESS = [
 
 
 @pytest.mark.parametrize("name", TAKING_PROGRESS)
-def test_progress_is_none_or_a_function_of_done_and_total(name):
+def test_progress_is_none_or_a_function_of_done_and_total(name, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
     def call(progress):
         return getattr(ze, name)(*WITH_PROGRESS[name](), progress=progress)
 

@@ -30,6 +30,9 @@ OPTIONS = [
     "send example2 absent --out",
     "send example2 absent --out got --transcript",
     "decode absent --out",
+    "control cycle scalar --plot",
+    "write dna absent --length 9 --out",
+    "read dna absent --length 9 --out",
     "show example2 --out",
     "plot absent --out",
     "sweep --channel example2 --out",
@@ -95,9 +98,10 @@ def test_those_are_all_the_outputs():
         (name, each.opts[0])
         for name, command in typer.main.get_command(app).commands.items()
         for each in command.params
-        if each.opts[0].startswith("--") and each.metavar in ("FILE", "RECEIVED", "IMAGE", "CSV")
+        if each.opts[0].startswith("--")
+        and each.metavar in ("FILE", "RECEIVED", "IMAGE", "CSV", "WORDS")
     }
-    assert options - {("run", "--script")} == {
+    assert options - {("run", "--script"), ("capacity", "--words")} == {
         (words.split()[0], words.split()[-1]) for words in OPTIONS
     }
 

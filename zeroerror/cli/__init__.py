@@ -20,7 +20,10 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-COMMANDS = "run solve capacity check bellman verify send decode sweep plot report show channels"
+COMMANDS = (
+    "run solve capacity check bellman verify send decode write read control "
+    "sweep plot report show channels"
+)
 for name in COMMANDS.split():
     app.command()(getattr(import_module(f"{__name__}.{name}"), name))
 

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 import zeroerror as ze
-from channel_io.word_lists import read_words
+from channel_io.word_lists import read_word_list
 from solver.feedback.words import BadWords
 from solver.solved import solver_for
 from solver.visible.capacity import TOLERANCE
@@ -46,7 +46,7 @@ def capacity(
     refuse_overwrite([channel, words], [certificate])
     # For a person the reading is one of the result's own lines, so it needs no note.
     problem = reader.problem(channel, start, lag=lag, no_feedback=no_feedback, with_note=as_json)
-    own, usual = None if words is None else read_words(words, problem.channel.inputs), None
+    own, usual = None if words is None else read_word_list(words, problem.channel.inputs), None
     solved = solver_for(
         problem, tolerance=tolerance, work_limit=work_limit, length=steps, words=own
     )

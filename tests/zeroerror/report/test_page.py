@@ -160,6 +160,7 @@ def test_a_faulty_code_is_not_offered(monkeypatch, no_plots):
 def test_the_capacity_is_worked_out_once(monkeypatch, no_plots, name, kind):
     made, make = [], kind.__init__
     monkeypatch.setattr(kind, "__init__", lambda *a, **k: made.append(make(*a, **k)))
+    monkeypatch.setattr(facts, "QUICK_TRANSITIONS", 0)  # so that no other problem is solved
     ze.report(ze.load(name))
     assert len(made) == 1
 

@@ -12,7 +12,7 @@ from scipy.sparse.linalg import spsolve
 from channel_model.arrays import owners
 from channel_model.channel import Channel
 from solver.ordinary.search import Components, component_rates, end_components, gathered, maximise
-from solver.variable.disprovers import Disprovers
+from solver.visible.disprovers import Disprovers
 from zeroerror_support.array_types import Floats, Integers, Mask
 from zeroerror_support.progress import Progress
 

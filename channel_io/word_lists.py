@@ -18,6 +18,7 @@ from zeroerror_support.text import list_labels
 
 _GROUP = re.compile(r"[(\[{]([^()\[\]{}]++)[)\]}]")
 _BETWEEN_GROUPS = re.compile(r"[\s,;()\[\]{}]*+")
+_COMMENT = re.compile(r"\s*+#++(?!\S)")  # and not a spreadsheet's error, such as #REF!
 
 
 def read_word_list(path: PathLike, inputs: Sequence[str]) -> list[tuple[str, ...]]:
@@ -26,7 +27,7 @@ def read_word_list(path: PathLike, inputs: Sequence[str]) -> list[tuple[str, ...
     for number, line in enumerate(decoded(read_bytes(path), path).splitlines(), 1):
         if word := _letters(line, known):
             words.append(word)
-        elif not (_BETWEEN_GROUPS.fullmatch(line) or line.lstrip().startswith("#")):
+        elif not (_BETWEEN_GROUPS.fullmatch(line) or _COMMENT.match(line)):
             groups = [_letters(group, known) for group in _GROUP.findall(line)]
             if not (groups and all(groups) and _BETWEEN_GROUPS.fullmatch(_GROUP.sub("", line))):
                 raise ZeroErrorError(

@@ -154,6 +154,8 @@ def test_the_command_names_what_is_wrong_with_a_list(cli):
     assert (result.status, "2 (1 2) and 3 (2 3) can be confused" in result.out) == (1, True)
     Path("w.txt").write_text("00\n17\n")
     assert cli("capacity cycle --no-feedback --words w.txt").refused("line 2", "'17'")
+    Path("w.txt").write_text("0,0\n#REF!,2\n")
+    assert cli("capacity cycle --no-feedback --words w.txt").refused("line 2", "#REF!")
     assert cli("capacity cycle --steps 2").refused("--no-feedback")
     assert cli("capacity cycle --lag 1 --no-feedback").refused("contradict")
     assert cli("capacity cycle --no-feedback --steps 40").refused("too many to search")

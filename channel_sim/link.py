@@ -6,6 +6,7 @@ transmitter ──forward──▶ Nature ──arrivals──▶ receiver
 """
 
 import math
+from collections import deque
 from collections.abc import Callable, Generator
 from typing import Any, NamedTuple, cast
 
@@ -34,26 +35,38 @@ class Log(NamedTuple):
 
 
 class Link:
-    """Carries items one way, in order, each after the same delay."""
+    """Carries items one way, in order, each after the same delay, to one process.
+
+    It is a `simpy.Store` with a delay, at half the events: nobody ever has to wait to put.
+    """
 
     def __init__(self, env: simpy.Environment, name: str, delay: float) -> None:
         if not (is_real(delay) and 0 <= delay <= 1e100):
             raise ZeroErrorError(f"the {name} delay must be from 0 to 1e100, not {quoted(delay)}")
-        self.env, self.delay, self.arrived = env, float(delay), simpy.Store(env)
+        self.env, self.delay = env, float(delay)
+        self._arrived: deque[object] = deque()
+        self._awaited: simpy.Event | None = None
 
     def send(self, item: object) -> None:
         """Put an item on its way, without waiting for it to arrive."""
         if self.delay:
-            self.env.timeout(self.delay, item).callbacks.append(self._arrive)
+            self.env.timeout(self.delay).callbacks.append(lambda _: self._arrive(item))
         else:
-            self.arrived.put(item)
+            self._arrive(item)
 
-    def _arrive(self, transit: simpy.Event) -> None:
-        self.arrived.put(transit.value)
+    def _arrive(self, item: object) -> None:
+        if self._awaited is None:
+            self._arrived.append(item)
+        else:
+            self._awaited.succeed(item)
+            self._awaited = None
 
     def receive(self) -> simpy.Event:
         """The event of the next item's arrival."""
-        return self.arrived.get()
+        if self._arrived:
+            return self.env.event().succeed(self._arrived.popleft())
+        self._awaited = self.env.event()
+        return self._awaited
 
 
 def transmitter(
@@ -74,7 +87,7 @@ def nature(
     code: Code[Any],
     responder: Responder,
     forward: Link,
-    arrivals: simpy.Store,
+    arrivals: Link,
     log: Log,
     listener: simpy.Process,
 ) -> Process:
@@ -87,21 +100,20 @@ def nature(
     while listener.is_alive:
         output, next_state = responder.answer(state, input)
         log.nature.append((forward.env.now, state, input, output, next_state))
-        # Waiting for the put lets the receiver go first if the next input is already there.
-        yield arrivals.put(code.heard(output, next_state))
+        arrivals.send(code.heard(output, next_state))
         state, input = next_state, (yield forward.receive())
 
 
 def receiver(
     decoder: End,
-    arrivals: simpy.Store,
+    arrivals: Link,
     feedback: Link | None,
     log: Log,
     report: Callable[[int], None],
 ) -> Process:
     """Take in what is heard of each use, and feed it back if there is a way back."""
     while not decoder.done:
-        phase, heard = decoder.phase, (yield arrivals.get())
+        phase, heard = decoder.phase, (yield arrivals.receive())
         decoder.hear(heard)
         if feedback:
             feedback.send(heard)
@@ -127,7 +139,7 @@ def simulate(
     """
     env, log = simpy.Environment(), Log([], [])
     forward, feedback = Link(env, "forward", forward_delay), Link(env, "feedback", feedback_delay)
-    arrivals = simpy.Store(env)
+    arrivals = Link(env, "arrival", 0)
     way_back = None if code.lag == math.inf else feedback
     sending = env.process(transmitter(encoder, code.lag, max_uses, forward, feedback))
     listening = env.process(receiver(decoder, arrivals, way_back, log, report))

@@ -23,14 +23,18 @@ from zeroerror_support.files import read_fully
 SHORTEST_DEFAULT_FRAME, LONGEST_FRAME = 2**15, 2**20
 
 
+Read = Callable[[int], bytes]
+"""Gives so many more bytes of a source, or fewer at its end."""
+
+
 class Frame:
     """The next bytes of a source, and the way to those after them.
 
     Each frame is read once, so copies of an encoder can share a file. It is freed when all of
-    them have passed it.
+    them have passed it, so whoever keeps the first frame keeps the whole source in memory.
     """
 
-    def __init__(self, read: Callable[[int], bytes], frame_bytes: int) -> None:
+    def __init__(self, read: Read, frame_bytes: int) -> None:
         self._read, self.frame_bytes = read, frame_bytes
         self.data = read(frame_bytes)
         self.is_last = len(self.data) < frame_bytes

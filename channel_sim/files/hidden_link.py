@@ -13,7 +13,7 @@ import numpy as np
 from channel_model.arrays import owners
 from channel_sim.files.odds import BATCH, draws_for, odds_table, place_drawn
 from channel_sim.natures import Nature, freedom, make_nature
-from codec.frames import ByteCode, Frame
+from codec.frames import ByteCode, Frame, Read
 from codec.hidden.compiled import (
     BulkEncoder,
     Registers,
@@ -46,10 +46,10 @@ class _Channel(NamedTuple):
 
 
 def carry(
-    rule: HiddenStreamRule, code: ByteCode, first: Frame, nature: Nature, seed: int
+    rule: HiddenStreamRule, code: ByteCode, read: Read, nature: Nature, seed: int
 ) -> Iterator[tuple[Indices, int]]:
-    """Send the frames from this one on. Yield the outputs in batches, with the bytes to go."""
-    link = _Link(rule, code, first, nature, seed)
+    """Send all that can be read. Yield the outputs in batches, with the bytes to go."""
+    link = _Link(rule, code, read, nature, seed)
     while not link.encoder.done:
         is_compiled = isinstance(nature, str) and link.encoder.position.left
         yield link.compiled_uses() if is_compiled else link.plain_uses(), link.encoder.unsent
@@ -59,9 +59,9 @@ class _Link:
     """An encoder, and a Nature with the state that only it knows."""
 
     def __init__(
-        self, rule: HiddenStreamRule, code: ByteCode, first: Frame, nature: Nature, seed: int
+        self, rule: HiddenStreamRule, code: ByteCode, read: Read, nature: Nature, seed: int
     ) -> None:
-        self._rule, self.encoder = rule, BulkEncoder(rule, first)
+        self._rule, self.encoder = rule, BulkEncoder(rule, Frame(read, code.frame_bytes))
         self._responder = make_nature(nature, code, self.encoder, random.Random(seed))
         self._state = self._responder.start(self.encoder.next_input())
         if isinstance(nature, str):

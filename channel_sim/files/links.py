@@ -15,7 +15,7 @@ import numpy as np
 
 from channel_sim.files import hidden_link, variable_link, visible_link
 from channel_sim.natures import Nature, make_nature
-from codec.frames import BatchDecoder, ByteCode, Frame
+from codec.frames import BatchDecoder, ByteCode, Frame, Read
 from codec.hidden.stream import HiddenStreamRule
 from codec.variable.schedule import Schedule
 from codec.visible.stream import VisibleStreamRule
@@ -32,13 +32,14 @@ _BATCHES_AHEAD = 24
 
 @singledispatch
 def carry(
-    kernels: object, code: ByteCode, first: Frame, nature: Nature, seed: int
+    kernels: object, code: ByteCode, read: Read, nature: Nature, seed: int
 ) -> Iterator[tuple[Indices, int]]:
-    """Send the frames from `first` on. Yield each batch, with the bytes to go in its frame.
+    """Send all that can be read. Yield each batch, with the bytes to go in its frame.
 
     This is the link for a code with no kernels. It runs in Python, and needs a seen state.
     """
-    channel, encoder = code.solved.problem.channel, code.encoder_from(first)
+    channel = code.solved.problem.channel
+    encoder = code.encoder_from(Frame(read, code.frame_bytes))
     responder = make_nature(nature, code, encoder, random.Random(seed))
     state = channel.index(code.start)
     while not encoder.done:
@@ -58,12 +59,12 @@ carry.register(HiddenStreamRule, hidden_link.carry)
 
 @carry.register
 def _carry_variable(
-    schedule: Schedule, code: ByteCode, first: Frame, nature: Nature, seed: int
+    schedule: Schedule, code: ByteCode, read: Read, nature: Nature, seed: int
 ) -> Iterator[tuple[Indices, int]]:
     """A script is replayed in Python, since the compiled link only draws."""
     if isinstance(nature, str):
-        return variable_link.carry(schedule, code, first, nature, seed)
-    return carry(None, code, first, nature, seed)
+        return variable_link.carry(schedule, code, read, nature, seed)
+    return carry(None, code, read, nature, seed)
 
 
 def received(

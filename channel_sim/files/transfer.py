@@ -12,7 +12,7 @@ from channel_sim.files.links import carry, received
 from channel_sim.files.transcript import recording, replay
 from channel_sim.natures import Nature, name_of, require_nature
 from channel_sim.transmission import chosen_seed
-from codec.frames import ByteCode, Frame, require_byte_code
+from codec.frames import ByteCode, require_byte_code
 from codec.interface import rate
 from zeroerror_support.arguments import whole_number
 from zeroerror_support.array_types import Indices
@@ -142,10 +142,12 @@ def send(
         sent, delivered, decoder = _Tally(), _Tally(), code.batch_decoder()
         uses, limit, is_cut_short = 0, max_uses or 0, False
 
+        def read(size: int) -> bytes:
+            return sent.add(read_fully(reader, size))
+
         def batches() -> Iterator[Indices]:
             nonlocal uses, limit, is_cut_short
-            first = Frame(lambda size: sent.add(read_fully(reader, size)), code.frame_bytes)
-            for heard, unsent in carry(code.kernels, code, first, nature, seed):
+            for heard, unsent in carry(code.kernels, code, read, nature, seed):
                 if max_uses is None and uses + len(heard) > limit:
                     limit = code.use_limit_for_size(sent.size)  # it grows as the source is read
                 is_cut_short = uses + len(heard) > limit

@@ -8,7 +8,7 @@ import numpy as np
 from channel_model.arrays import owners
 from channel_sim.files.odds import draws_for, odds_table, place_drawn
 from channel_sim.natures import Nature
-from codec.frames import ByteCode, Frame
+from codec.frames import ByteCode, Frame, Read
 from codec.variable.ends import VariableEncoder
 from codec.variable.schedule import Phase, Schedule
 from codec.variable.stack import Weights, make_room, pop, push, symbol_on_top
@@ -29,10 +29,10 @@ class _Answers(NamedTuple):
 
 
 def carry(
-    schedule: Schedule, code: ByteCode, first: Frame, nature: Nature, seed: int
+    schedule: Schedule, code: ByteCode, read: Read, nature: Nature, seed: int
 ) -> Iterator[tuple[Indices, int]]:
-    """Send the frames from the first on. Each outcome takes the place of Nature's draw for it."""
-    encoder = code.encoder_from(first)
+    """Send all that can be read. Each outcome takes the place of Nature's draw for it."""
+    encoder = code.encoder_from(Frame(read, code.frame_bytes))
     assert isinstance(encoder, VariableEncoder) and isinstance(nature, str)
     confirming, sending = (_answers(schedule, harm, nature) for harm in encoder.harms)
     for batch in draws_for(nature, seed):

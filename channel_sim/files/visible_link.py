@@ -14,7 +14,7 @@ from channel_model.arrays import owners
 from channel_model.channel import Channel
 from channel_sim.files.odds import BATCH, draws_for, odds_table, place_drawn
 from channel_sim.natures import Nature, as_outcome, script_is_impossible, script_ran_out
-from codec.frames import ByteCode, Frame
+from codec.frames import ByteCode, Frame, Read
 from codec.visible.bulk import BulkEncoder
 from codec.visible.kernels import (
     COUNT,
@@ -56,13 +56,14 @@ class _Answers(NamedTuple):
 
 
 def carry(
-    rule: VisibleStreamRule, code: ByteCode, frame: Frame, nature: Nature, seed: int
+    rule: VisibleStreamRule, code: ByteCode, read: Read, nature: Nature, seed: int
 ) -> Iterator[tuple[Indices, int]]:
-    """Send the frames from this one on. Yield the outcomes in batches, with the bytes to go."""
+    """Send all that can be read. Yield the outcomes in batches, with the bytes to go."""
     kind = nature if isinstance(nature, str) else "scripted"
     batches = draws_for(nature, seed) if isinstance(nature, str) else _script(rule, nature)
     main, cleanup = ((each.slots, _answers(rule.channel, each, kind)) for each in rule.layouts)
-    encoder = BulkEncoder(rule.start_index, frame.frame_bytes)
+    frame = Frame(read, code.frame_bytes)
+    encoder = BulkEncoder(rule.start_index, code.frame_bytes)
     batch, used = np.empty(0, dtype=np.int32), 0
     while True:
         data = np.frombuffer(frame.data, dtype=np.uint8)

@@ -86,13 +86,13 @@ def _confusability_matrix(channel: Channel) -> Mask:
 def _iterates(confusable: Mask, work_limit: int) -> Iterator[Iterate]:
     """The boundary-point method, and then the interior-point method if that is affordable.
 
-    Nothing shows beforehand whether the first will be quick. So it gets a part of the work that the
-    second would take, which is enough for the symmetric graphs.
+    Nothing shows beforehand whether the first will be quick. So it gets as much work as the second
+    would take, if the limit leaves room for both. That at most doubles the better one's time.
     """
     newton = _USUAL_NEWTON_STEPS * newton_work(confusable)
     is_affordable = equation_count(confusable) <= _MOST_EQUATIONS and newton <= work_limit * 3 / 4
     first_method, spent = boundary_point(confusable), 0
-    while not is_affordable or spent < newton / 4:
+    while not is_affordable or spent < min(newton, work_limit - newton):
         yield (iterate := next(first_method))
         spent += iterate.work
     yield from interior_point(confusable)

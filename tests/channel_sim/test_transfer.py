@@ -2,6 +2,7 @@ import hashlib
 import io
 import random
 import tracemalloc
+import weakref
 import zlib
 
 import numpy as np
@@ -11,6 +12,7 @@ from hypothesis import strategies as st
 
 import zeroerror as ze
 from channel_sim.files import odds, visible_link
+from codec.frames import Frame
 from tests.samples import FIXTURES, positive_channels, ring, with_probabilities
 
 
@@ -197,6 +199,24 @@ def test_one_busy_state_does_not_multiply_the_table_of_moves():
     channel = ze.Channel(rows + [(0, 0, y, 1) for y in range(2, 100)])
     layout = ze.StreamCode(channel).rule.layouts.main
     assert visible_link._answers(channel, layout, "random").moves.size == 4 * (1200 + 98)
+
+
+@pytest.mark.parametrize(
+    ("kind", "name"),
+    [(ze.StreamCode, "example2"), (ze.StreamCode, "trapdoor"), (ze.VariableLengthCode, "erasure")],
+)
+def test_frames_that_were_sent_are_freed(monkeypatch, kind, name):
+    alive, counts, make = weakref.WeakSet(), [], Frame.__init__
+
+    def counted(frame, *arguments):
+        make(frame, *arguments)
+        alive.add(frame)
+        counts.append(len(alive))
+
+    monkeypatch.setattr(Frame, "__init__", counted)
+    code = kind(ze.load(name), frame_bytes=8)
+    assert ze.send(code, io.BytesIO(bytes(80)), io.BytesIO(), seed=0).identical
+    assert (len(counts), max(counts)) == (11, 2)
 
 
 def test_common_edges_give_each_outcome_the_same_draws():

@@ -180,6 +180,13 @@ def test_a_box_with_too_few_cells_is_not_proved():
     assert [attempt(cells) is None for cells in (3, 4, 5)] == [True, True, False]
 
 
+def test_a_box_that_holds_the_start_but_then_grows_is_not_proved(monkeypatch):
+    loop = ze.ControlLoop(PENTAGON, "scalar:gain=2", disturbance=1)
+    forged = "channel_sim.control.design._invariant_widths"
+    monkeypatch.setattr(forged, lambda box, first, solve: (first, first))
+    assert proved(loop.plant, loop.design.box, loop.design.gain, loop.promise) is None
+
+
 def test_a_stable_plant_needs_no_channel():
     loop = ze.ControlLoop(ze.load("erasure"), (0.5, 1), disturbance=1, initial=0)
     assert 2 <= loop.bound[0] < 2.01

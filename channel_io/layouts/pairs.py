@@ -69,7 +69,9 @@ def fit(block: Block, reading: Reading) -> Fit:
     if any(map(is_text, sources)):  # which in a matrix would label one row each
         if width == 2 or not are_distinct(sources):
             return Fit.LIKELY
-        return Fit(has_heading and counts_up(sorted(targets)) and len(targets) > 1)
+        has_counts = all((as_number(row[-1]) or 0) > 1 for row in rows)
+        outputs = sorted(set(targets) if has_counts else targets)
+        return Fit(has_heading and counts_up(outputs) and len(outputs) > 1)
     is_numbered = all(map(is_integer, filled(sources + targets)))
     return _fit_of_numbers(rows, has_heading, reading) if is_numbered else Fit.NO
 
@@ -96,10 +98,17 @@ def _fit_of_numbers(rows: list[list[str]], has_heading: bool, reading: Reading) 
     is_binary_matrix = greatest <= 1 and all(map(any, numbers))
     if reading.read_as and has_no_gap and greatest <= 2 * len(rows) and not is_binary_matrix:
         return Fit.LIKELY
+    if has_heading and widths == {3} and _could_be_certain(rows):
+        return Fit.POSSIBLE
     is_in_order = ends in (sorted(ends), sorted(ends, key=lambda pair: pair[::-1]))
     if not (is_in_order and are_distinct(ends) and not are_distinct(inputs)):
         return Fit.NO
     return Fit.LIKELY if has_heading and max(values) > 1 and widths == {3} else Fit.POSSIBLE
+
+
+def _could_be_certain(rows: list[list[str]]) -> bool:
+    """Whether each input has one whole-numbered output, with a chance of 1 written as a decimal."""
+    return all(y.isdigit() and as_number(p) == 1 and not p.isdigit() for _, y, p in rows)
 
 
 def read(block: Block, reading: Reading) -> Channel:

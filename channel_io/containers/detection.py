@@ -71,6 +71,9 @@ _FOREIGN_TEXT = {
 }
 _RESEMBLED = {  # these are only rows of numbers, so a damaged matrix can look the same
     r"\A\d++ \d++ \d++\r?\n(\d++ ){3}[\d.]": f"a PRISM decision process (MDP): {_AS_TABLE}",
+    r"\A\d++ \d++\r?\n(\d++ \d++ [01]\S*+\s*+)++\Z": (
+        "a PRISM Markov chain: to read its edges, delete its first line"
+    ),
     r"\A\d++ \d++ \d++\s*?\n\s*?\n *+\d": f"a GNU Radio FSM: {_AS_TABLE}",
     r"\A(\d++\s){2}\S++\s\S.*+\n(?s:.*?)^\d++(\t\S++)?\r?$": f"an OpenFst transducer: {_AS_TABLE}",
 }

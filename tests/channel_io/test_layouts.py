@@ -225,12 +225,13 @@ def test_a_percent_sign_that_only_decorates_a_cell(tmp_path):
         ("Edge 1 => 2\nEdge 2 => 3", {}, "Julia"),
         ("G = Graph('Dhc')", {}, "Sage"),
         (">EcoRI\nGAATTC", {}, "dna:motifs=@FILE"),
+        ("3 4\n0 1 0.5\n0 2 0.5\n1 0 1\n2 0 1", {"read_as": "constraint"}, "Markov chain"),
         ("2 2 3\n0 0 1 1 go\n1 0 0 0.5 go\n1 0 1 0.5 go", {}, "PRISM"),
         ("1 0\n0 1", {"layout": "table"}, "a table needs a header"),
         ("1 0\n0 1", {"layout": "grid"}, "layout must be one of"),
         ("graph { a -- b }", {"header": True}, "are for rows of cells"),
     ],
-    ids=range(9),
+    ids=range(10),
 )
 def test_what_is_not_read_is_named(typed, form, options, cause):
     with pytest.raises(ze.ZeroErrorError, match=cause):

@@ -58,6 +58,11 @@ class Reading:
         return self.read_as in ("graph", "constraint")
 
     @property
+    def has_layout_options(self) -> bool:
+        """Whether any of the options for rows of cells was given."""
+        return (self.layout, self.header, self.index) != (None, None, None)
+
+    @property
     def seeks_table(self) -> bool:
         """Whether the options let a row such as `state,input,output,next_state` be the header."""
         return self.layout in (None, "table") and self.header is not False
@@ -101,7 +106,7 @@ class Reading:
 
     def refuse_layout_options(self) -> None:
         """Refuse the options for rows of cells, on behalf of a source that has none."""
-        if (self.layout, self.header, self.index) != (None, None, None):
+        if self.has_layout_options:
             raise ZeroErrorError("--layout, --header and --index are for rows of cells, not this")
 
     def sentence(self) -> str | None:

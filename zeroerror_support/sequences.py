@@ -26,13 +26,15 @@ def read_sequences(path: PathLike) -> Iterator[Named]:
         lines = lines[1::4]
     name, pieces = None, list[str]()
     for number, line in lines:
+        if line.startswith(("#", ";")):
+            continue
         if line.startswith(">"):
             if name:
                 yield name, " ".join(pieces)
             name, pieces = f"line {number} ({quoted(line[1:].strip())})", []
-        elif name and not line.startswith(("#", ";")):
+        elif name:
             pieces.append(line)
-        elif not line.startswith(("#", ";")):
+        else:
             yield f"line {number}", line
     if name:
         yield name, " ".join(pieces)

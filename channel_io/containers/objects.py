@@ -52,8 +52,7 @@ def _from_array(source: Any, reading: Reading) -> Contents:
     except (TypeError, ValueError):
         raise ZeroErrorError("its rows have different lengths, or are nested too deeply") from None
     is_numeric = array.dtype.kind in "biuf" or all(isinstance(item, Real) for item in array.flat)
-    has_layout = (reading.layout, reading.header, reading.index) != (None, None, None)
-    if is_numeric and not (has_layout and array.ndim == 2):
+    if is_numeric and not (reading.has_layout_options and array.ndim == 2):
         return Variables({"": array})
     if array.ndim != 2 or array.dtype.kind not in "biufOUT":
         raise ZeroErrorError(f"an array of {array.dtype} and shape {array.shape} is not a channel")

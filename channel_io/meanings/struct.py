@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from channel_io.containers.contents import filled
+from channel_io.containers.matlab import as_label
 from channel_io.options import Reading
 from zeroerror_support.errors import ZeroErrorError
 from zeroerror_support.text import list_labels
@@ -96,7 +97,7 @@ def _texts(array: NDArray[Any]) -> list[str]:
     items = array.ravel().tolist()
     if not all(isinstance(item, str | int | float) for item in items):
         raise ZeroErrorError("labels must be a list of strings or numbers")
-    return [f"{item:.15g}" if isinstance(item, float) else str(item) for item in items]
+    return list(map(as_label, items))
 
 
 def is_numeric(array: Any) -> bool:

@@ -69,7 +69,7 @@ def _matrix_channel(array: Any, struct: Struct, is_settled: bool, reading: Readi
     targets = struct.next_states()
     if targets and struct.others[targets].shape == array.shape:
         reading.warn(f"{targets} is ignored: with next states, each state needs its own matrix")
-    if reading.read_as in ("graph", "constraint"):
+    if reading.wants_nodes:
         return _nodes_channel(array, struct, reading)
     if is_settled and is_law(array):
         is_square = len(array) == array.shape[1] > 1
@@ -143,7 +143,7 @@ def choose_variable(
     # Any identity matrix sums to 1, so that alone does not outrank a matrix of counts.
     stand_out = any(n in trellises or arrays[n].ndim > 2 or not is_binary(arrays[n]) for n in laws)
     candidates = laws if stand_out else matrices
-    if reading.read_as in ("graph", "constraint"):
+    if reading.wants_nodes:
         candidates = [name for name in matrices if _could_join_nodes(arrays[name])] or matrices
     if usual is not None and (not candidates or _outranks_others(usual, arrays[usual], candidates)):
         if rivals := [name for name in candidates if name != usual]:

@@ -165,12 +165,15 @@ class ControlLoop:
             raise ZeroErrorError(f"the gain must have the shape {shape}, and not {given.shape}")
         return given
 
+    def _coded_uses(self, steps: int) -> int:
+        return min(steps * self.uses, _MOST_CODED_USES)
+
     def _messages(self, steps: int) -> int:
-        return self.codes.messages(min(steps * self.uses, _MOST_CODED_USES))
+        return self.codes.messages(self._coded_uses(steps))
 
     def code_from(self, state: str | None) -> BlockCode:
         """The code for a block that starts in this state."""
-        return self.codes.code(min(self.steps * self.uses, _MOST_CODED_USES), state)
+        return self.codes.code(self._coded_uses(self.steps), state)
 
     def sensor(self) -> "Sensor":
         """A new sensor. A step is `measure(x)`, then `next_input()` and `observe` for each use."""

@@ -56,7 +56,7 @@ class Pool:
 
     def write(self, data: bytes, progress: Progress) -> Iterator[str]:
         """The text of each word, by index."""
-        plain = _MARK + self.size.to_bytes(_SIZE_BYTES) + _checksum(data) + data
+        plain = self._header(data) + data
         stream = self.blank_stream()
         np.frombuffer(stream, np.uint8)[: len(plain)] ^= np.frombuffer(plain, np.uint8)
         messages = []
@@ -80,8 +80,11 @@ class Pool:
     def checked_data(self, stream: bytearray) -> bytes | None:
         """The file in a filled stream, or None if the header is not that file's."""
         data = memoryview(stream)[_HEADER_BYTES : _HEADER_BYTES + self.size]
-        header = _MARK + self.size.to_bytes(_SIZE_BYTES) + _checksum(data)
-        return bytes(data) if stream.startswith(header) else None
+        return bytes(data) if stream.startswith(self._header(data)) else None
+
+    def _header(self, data: bytes | memoryview) -> bytes:
+        checksum = hashlib.sha256(data).digest()[:_CHECKSUM_BYTES]
+        return _MARK + self.size.to_bytes(_SIZE_BYTES) + checksum
 
     def index(self, value: int) -> int:
         """The index in a word's value."""
@@ -187,10 +190,6 @@ def _message(code: WordCode, value: int) -> int:
 
 def _largest_file(code: WordCode, index_bits: int) -> int:
     return ((code.bits - index_bits) << index_bits) // 8 - _HEADER_BYTES
-
-
-def _checksum(data: bytes | memoryview) -> bytes:
-    return hashlib.sha256(data).digest()[:_CHECKSUM_BYTES]
 
 
 def _scrambler(size: int) -> bytes:

@@ -53,8 +53,7 @@ class FeedbackCapacity(ProvedCapacity):
         sooner = f"the capacity with feedback {self.sooner.problem.feedback or 'after every use'}"
         lowers, uppers = {"nothing": 0.0}, {sooner: self.sooner.upper}
         if self.words:
-            by_words = log2_bounds(len(self.words), per=len(self.words[0])).lower
-            lowers[f"{len(self.words):,} words of length {self.length}"] = by_words
+            lowers[f"{len(self.words):,} words of length {self.length}"] = self._rate_of_words
         if self.theta_proof:
             uppers[f"Lovász's ϑ ≤ {outward(0, self.theta or 0)[1]}"] = log2_bounds(
                 self.theta_proof.bound
@@ -109,11 +108,12 @@ class FeedbackCapacity(ProvedCapacity):
         return closed_form([1, *[0] * (root - 1), -base])
 
     @property
+    def _rate_of_words(self) -> float:
+        return log2_bounds(len(self.words), per=len(self.words[0])).lower
+
+    @property
     def _words_meet_upper(self) -> bool:
-        return (
-            log2_bounds(len(self.words), per=len(self.words[0])).lower
-            >= self.upper - self.tolerance
-        )
+        return self._rate_of_words >= self.upper - self.tolerance
 
     @property
     def _growth(self) -> tuple[int, int]:

@@ -80,7 +80,8 @@ def confirmation_policy(channel: Channel) -> Confirmation:
     choice, outcome = a.member_choices(), owners(a.outcome_members)
     chance /= np.bincount(choice, chance)[choice]
     state, first, target = owners(a.state_choices), a.state_choices[:-1], a.member_next()
-    rival = _best_rivals(channel, chance)
+    disprovers = Disprovers(channel)
+    rival = _best_rivals(channel, chance, disprovers.in_state)
     keys = outcome.astype(np.int64) * len(state)
     is_unproved = np.isin(keys + rival[choice], keys + choice)
     waiting = csr_array((chance * is_unproved, (choice, target)), (len(state), a.states))
@@ -89,7 +90,7 @@ def confirmation_policy(channel: Channel) -> Confirmation:
         return np.lexsort((costs, state))[first].astype(np.int64)
 
     nearest = np.full(len(state), np.inf)
-    np.minimum.at(nearest, choice, np.where(is_unproved, Disprovers(channel).distances[target], -1))
+    np.minimum.at(nearest, choice, np.where(is_unproved, disprovers.distances[target], -1))
     yes = best(nearest)
     for _ in range(_MOST_ROUNDS):
         waits = np.atleast_1d(
@@ -103,11 +104,11 @@ def confirmation_policy(channel: Channel) -> Confirmation:
     return Confirmation(yes - first, rival[yes] - first, float(waits.max()))
 
 
-def _best_rivals(channel: Channel, chance: Floats) -> Integers:
+def _best_rivals(channel: Channel, chance: Floats, has_disprover: Mask) -> Integers:
     """For each choice, the one in its state that it is likeliest to disprove. Itself, if none."""
     a = channel.arrays
     outcome, rival = owners(a.outcome_members), np.arange(len(a.choice_input))
-    for state in np.flatnonzero(Disprovers(channel).in_state).tolist():
+    for state in np.flatnonzero(has_disprover).tolist():
         low, high = a.state_outcomes[state : state + 2]
         members = slice(a.outcome_members[low], a.outcome_members[high])
         own = rival[a.state_choices[state] : a.state_choices[state + 1]]
